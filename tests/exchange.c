@@ -1,7 +1,7 @@
 /* An exchange moves what each rank asks for, phase by phase: short and long runs, a rank's own among them. */
 // ranks: 1 2 3 7
 #include "support/test.h"
-#include "space/layout.h"
+#include "layout/layout.h"
 
 enum { PHASES = 3, PIECES = 12, LONGEST = 9000, ROOM = PHASES * PIECES * (LONGEST + 1) };
 

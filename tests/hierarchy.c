@@ -1,7 +1,7 @@
 /* Algebraic hierarchies are Galerkin, keep their coarse nodes, and reproduce the null space of a Neumann problem. */
 // ranks: 1 2 3
 #include "support/test.h"
-#include "space/algebraic/hierarchy.h"
+#include "multilevel/hierarchy.h"
 
 /* Five points on n x n nodes with Neumann sides and, with a wind, upwind convection. The last rank has no rows. */
 static PetscErrorCode CreateNeumannMatrix(PetscInt n, PetscReal wind, Mat *A)

@@ -1,11 +1,11 @@
 /* The fast sine transforms and couplings against their definitions, on boxes of every kind of shape. */
 // ranks: 1
 #include "support/test.h"
-#include "kernels/interval/sine.h"
+#include "axis/hat/sine/sine.h"
 
 enum { BITS = 12, TOP = BITS + 1, SIZE = 1 << BITS, SAMPLES = 24 };
 
-/* By the rule in kernels/interval/sine.h. */
+/* By the rule in axis/hat/sine/sine.h. */
 static PetscInt Frequency(PetscInt n, PetscInt slot)
 {
   if (slot == n - 1) return n;

@@ -1,8 +1,8 @@
 /* The slab kernel equals the kernel that works across poles, whatever the shape of the arrays that hold the poles. */
 // ranks: 1
 #include "support/test.h"
-#include "kernels/interval/helmholtz.h"
-#include "space/sweep.h"
+#include "axis/hat/helmholtz.h"
+#include "sweep/sweep.h"
 
 enum { TOP = 15 };
 

@@ -1,7 +1,7 @@
 /* A distributed sweep visits each pole whole, in order and once, whatever the sizes of the levels. */
 // ranks: 1 2 3 7
 #include "support/levels.h"
-#include "space/sweep.h"
+#include "sweep/sweep.h"
 
 /* Field 1 becomes a running, damped sum of both fields along the pole. */
 static void Accumulate(PETSC_UNUSED const void *context, const SGTile *tile)

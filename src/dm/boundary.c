@@ -2,8 +2,8 @@
    systems and applications to mesh generation, Int. J. Numer. Methods Eng. 7, 1973. Any extension gives the same
    Galerkin solution, but the approximate forms keep their order only with one that has no kink. */
 #include "dm/closure.h"
-#include "kernels/interval/mass.h"
-#include "space/sweep.h"
+#include "axis/hat/mass.h"
+#include "sweep/sweep.h"
 
 typedef struct {
   const SGClosure *closure;

@@ -1,6 +1,6 @@
 /* A closure has the hats of its interior and, at the sides that it frees, half hats. */
 #include "dm/closure.h"
-#include "space/shape.h"
+#include "layout/shape.h"
 
 PetscErrorCode DMSGCreateClosure(DM dm, DM *closure)
 {

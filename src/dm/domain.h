@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dm/sgimpl.h"
-#include "space/form/quadrature.h"
+#include "form/quadrature.h"
 
 static inline PetscBool SGIsMapped(DM dm)
 {

@@ -1,7 +1,7 @@
 /* Values at arbitrary points. In the hierarchical basis one function of each block covers a point, or two in each
    direction whose first level has several. The points travel, a batch at a time, and the coefficients stay. */
 #include "dm/domain.h"
-#include "space/shape.h"
+#include "layout/shape.h"
 
 enum { CHUNK = 64, BATCH = 64 * CHUNK };
 

@@ -1,12 +1,12 @@
-/* Loads of general functions, by the sparse quadrature of space/form/subgrids.h.
+/* Loads of general functions, by the sparse quadrature of form/subgrids.h.
 
    That rule is coarse for the finest prewavelets, which does no harm as long as their mean is zero. Next to a Dirichlet
    side it is not, and where f does not vanish on the edges of the box the solution would lose an order there. So the
    loads are taken on the closure, whose prewavelets all have mean zero, in the dimensions where that is affordable. */
 #include "dm/closure.h"
 #include "dm/integrand.h"
-#include "kernels/stream.h"
-#include "space/form/subgrids.h"
+#include "simd/stream.h"
+#include "form/subgrids.h"
 
 PetscErrorCode SGAddLoads(const SGDiscretisation *on, SGBasis basis, PetscScalar scale, const PetscScalar loads[],
                           Vec b)

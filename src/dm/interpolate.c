@@ -1,6 +1,6 @@
 /* Between coefficients and values at the grid points. */
 #include "dm/domain.h"
-#include "space/shape.h"
+#include "layout/shape.h"
 
 enum { BATCH = SG_QUADRATURE_BATCH };
 

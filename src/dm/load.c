@@ -1,9 +1,9 @@
 /* Loads of products and of interpolants, on a box. */
 #include "dm/integrand.h"
-#include "space/form/cells.h"
+#include "form/cells.h"
 #include "space/helmholtz.h"
 #include "space/table.h"
-#include "kernels/stream.h"
+#include "simd/stream.h"
 #include <petscdt.h>
 
 /* Gauss points per cell, the coarsest level whose cells are used, and cells per call of the user's function. */

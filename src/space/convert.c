@@ -1,8 +1,8 @@
 /* Changes of basis go through the hierarchical basis. Each 1D step passes data only towards coarser levels, or only
    towards finer ones, so one sweep per direction is exact on any downward-closed set. */
 #include "space/space.h"
-#include "space/sweep.h"
-#include "kernels/interval/bases.h"
+#include "sweep/sweep.h"
+#include "axis/hat/bases.h"
 
 PetscErrorCode SGSpaceSweep(SGSpace space, SGLayout layout, SGKernel *kernel, PetscScalar local[])
 {

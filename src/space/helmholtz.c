@@ -2,10 +2,10 @@
    the sum over directions nests like Horner's rule: (u, v) <- (M_p u, M_p v + K_p u). One sweep per direction, and no
    solve. The observation is Niedermeier and Zimmer's. */
 #include "space/helmholtz.h"
-#include "space/sweep.h"
+#include "sweep/sweep.h"
 #include "space/table.h"
-#include "kernels/interval/helmholtz.h"
-#include "kernels/stream.h"
+#include "axis/hat/helmholtz.h"
+#include "simd/stream.h"
 
 void SGHelmholtzCombine(PetscReal a, const SGHelmholtz *x, PetscReal b, SGHelmholtz *y)
 {

@@ -2,7 +2,7 @@
    with levels l it is sum_t coefficient[t] (x)_p matrix[family[t * dim + p]][l_p]. */
 #pragma once
 
-#include "space/algebraic/aij.h"
+#include "multilevel/aij.h"
 
 typedef Mat SGLevelMatrices[SG_MAX_LEVELS + 1];
 

@@ -1,5 +1,5 @@
 #include "space/rule.h"
-#include "space/tally.h"
+#include "layout/tally.h"
 
 typedef struct {
   size_t blocks, refinements;

@@ -5,7 +5,7 @@
    The last keeps the blocks that give most in the energy norm for their cost. */
 #pragma once
 
-#include "space/algebraic/chain.h"
+#include "axis/matrix/chain.h"
 
 typedef enum { SG_RULE_REGULAR, SG_RULE_FULL, SG_RULE_ENERGY } SGRuleType;
 

@@ -1,6 +1,6 @@
 #include "space/space.h"
-#include "space/shape.h"
-#include "space/tally.h"
+#include "layout/shape.h"
+#include "layout/tally.h"
 
 PetscBool SGAxisEqual(const SGAxis *a, const SGAxis *b)
 {

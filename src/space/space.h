@@ -1,9 +1,9 @@
 /* A tensor product of axes, cut to a level set, and the changes of basis on it. */
 #pragma once
 
-#include "kernels/interval/interval.h"
-#include "space/algebraic/chain.h"
-#include "space/field.h"
+#include "axis/hat/interval.h"
+#include "axis/matrix/chain.h"
+#include "layout/field.h"
 
 /* The mass of the coarsest function is 3^-d, and inner products square it: much beyond this they would underflow. */
 enum { SG_MAX_DIM = 256 };

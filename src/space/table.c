@@ -1,5 +1,5 @@
 #include "space/table.h"
-#include "space/shape.h"
+#include "layout/shape.h"
 
 PetscErrorCode SGTableCreate(SGLayout layout, SGTable *table)
 {

@@ -1,7 +1,7 @@
 /* Vectors whose entries are a product, or a sum, of one number per direction. */
 #pragma once
 
-#include "space/layout.h"
+#include "layout/layout.h"
 
 /* For each direction, one number per unknown of its longest pole. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* Sets up a DMSG that has algebraic directions. All of its axes become chains. */
 #include "dm/sgimpl.h"
-#include "space/algebraic/coverage.h"
+#include "space/coverage.h"
 #include "space/rule.h"
 #include "sys/memory.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <petscdm.h>
-#include "space/algebraic/frame.h"
+#include "space/frame.h"
 #include "space/space.h"
 
 /* What the user gave for one direction. With no stiffness matrix, it is an interval. */

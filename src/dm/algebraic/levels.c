@@ -1,6 +1,6 @@
 /* What users can read and view of the hierarchies of a DMSG. */
 #include "dm/sgimpl.h"
-#include "space/algebraic/coverage.h"
+#include "space/coverage.h"
 
 PetscErrorCode DMSGGetFrame(DM dm, SGFrame *frame)
 {

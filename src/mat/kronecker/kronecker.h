@@ -3,8 +3,8 @@
 #pragma once
 
 #include <petscsgkronecker.h>
-#include "space/algebraic/aij.h"
-#include "space/sweep.h"
+#include "multilevel/aij.h"
+#include "sweep/sweep.h"
 
 typedef struct {
   PetscInt dim, terms;

@@ -1,6 +1,6 @@
 /* Products with an sgoperator that has terms. They all work in prewavelets. */
 #include "mat/operator/operator.h"
-#include "space/form/subgrids.h"
+#include "form/subgrids.h"
 
 static PetscErrorCode MakeSeparable(Mat_SGOperator *op, PetscBool transpose)
 {

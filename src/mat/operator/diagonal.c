@@ -1,7 +1,7 @@
 /* The diagonal of an sgoperator's terms. A basis function lies within one full grid, where the three forms agree. */
 #include "mat/operator/operator.h"
-#include "kernels/stream.h"
-#include "space/form/subgrids.h"
+#include "simd/stream.h"
+#include "form/subgrids.h"
 #include "space/table.h"
 
 static PetscErrorCode Tabulate(SGSpace space, SGBasis basis, PetscInt p, const SGCell cells[], SGTable *table)

@@ -5,7 +5,7 @@
    the interior on each grid, before they are summed. */
 #include "mat/operator/operator.h"
 #include "dm/closure.h"
-#include "space/form/subgrids.h"
+#include "form/subgrids.h"
 
 /* Separable terms serve any sides as they are; general ones are integrated again. */
 static PetscErrorCode CopyToClosure(const Mat_SGOperator *op, Mat_SGOperator *copy)

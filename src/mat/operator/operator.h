@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mat/operator/term.h"
-#include "space/form/separable.h"
+#include "form/separable.h"
 #include <petsc/private/matimpl.h>
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* Integrates a term, and surveys its coefficient for the checks and the preconditioners. */
 #include "mat/operator/term.h"
-#include "space/form/subgrids.h"
+#include "form/subgrids.h"
 #include "sys/hash.h"
 
 /* The first samples lie on the diagonal of the box, so that they visit every place. The rest are scattered. */

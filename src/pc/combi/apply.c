@@ -2,7 +2,7 @@
    system P_l^T picks block l of the residual, so C is block diagonal there; other bases are converted to it and back.
    Griebel, Schneider and Zenger, A combination technique for the solution of sparse grid problems, 1992. */
 #include "pc/combi/combi.h"
-#include "kernels/stream.h"
+#include "simd/stream.h"
 
 static PetscErrorCode Solve(KSP ksp, PetscBool transpose, Vec b, Vec x, int *failed)
 {

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <petscsgcombi.h>
-#include "kernels/algebraic/lanecg.h"
+#include "multilevel/lanecg.h"
 #include "mat/kronecker/kronecker.h"
-#include "pc/combi/cholesky.h"
-#include "space/algebraic/hierarchy.h"
+#include "multilevel/cholesky.h"
+#include "multilevel/hierarchy.h"
 #include "space/nodalform.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
    A component that covers several runs is split over their ranks. Components that share their largest matrix are
    neighbours, so that few ranks have to set it up. */
 #include "pc/combi/plan.h"
-#include "space/combination.h"
+#include "levels/combination.h"
 
 typedef struct {
   PetscInt block;

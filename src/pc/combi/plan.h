@@ -2,7 +2,7 @@
 #pragma once
 
 #include "space/nodalform.h"
-#include "space/partition.h"
+#include "layout/partition.h"
 
 /* A block's component is split evenly over ranks first to first + count - 1; count is 0 if its coefficient is. */
 typedef struct {

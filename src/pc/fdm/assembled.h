@@ -2,8 +2,8 @@
 #pragma once
 
 #include <petscksp.h>
-#include "space/grid/dirichlet.h"
-#include "space/grid/summary.h"
+#include "stencil/dirichlet.h"
+#include "stencil/summary.h"
 
 /* A zeroed struct is empty. */
 typedef struct {

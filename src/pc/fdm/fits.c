@@ -1,6 +1,6 @@
 /* Each field is fitted as it is and, if that is inexact and the field is not symmetric, with symmetrised rows. */
 #include "pc/fdm/fits.h"
-#include "space/grid/symmetrise.h"
+#include "stencil/symmetrise.h"
 
 static const double exactMisfit = 1e-12;
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "pc/fdm/assembled.h"
-#include "space/grid/fit.h"
-#include "space/grid/solver.h"
+#include "pc/fdm/sum/fit.h"
+#include "pc/fdm/sum/solver.h"
 
 /* The ways to use an inexact fit, in the order in which they are tried. "Uniform" ones replace the axes that are slow
    to transform; "scaled" ones match the matrix's diagonal. */

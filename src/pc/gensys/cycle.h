@@ -1,9 +1,9 @@
 /* One pass over the generating system of a hierarchy of sparse matrices, for one distributed vector. The matrices may
-   be nonsymmetric or singular. For many vectors on one rank and a definite matrix, see kernels/algebraic/lanecg.h. */
+   be nonsymmetric or singular. For many vectors on one rank and a definite matrix, see multilevel/lanecg.h. */
 #pragma once
 
-#include "space/grid/dirichlet.h"
-#include "space/algebraic/hierarchy.h"
+#include "stencil/dirichlet.h"
+#include "multilevel/hierarchy.h"
 #include <petscpc.h>
 
 typedef struct {

@@ -11,7 +11,7 @@
    and Zaspel, "On the algebraic construction of sparse multilevel approximations of elliptic tensor product problems".
  */
 #include "pc/gensys/sparse.h"
-#include "kernels/stream.h"
+#include "simd/stream.h"
 
 struct _n_SGGenSysSparse {
   PC inner;   /* unless the type is bpx on intervals */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "pc/fdm/fitted.h"
-#include "space/algebraic/hierarchy.h"
+#include "multilevel/hierarchy.h"
 
 /* The fitted sums have been made, and the rows are open. If the fit has a row scaling, the hierarchy is that of the
    scaled matrix, and *rowScale is a new Vec on the fit's array. Collective. */

@@ -1,8 +1,8 @@
 /* A rank's unknowns as the boxes that Gauss-Seidel visits, each with the places of its ancestors. */
 #pragma once
 
-#include "kernels/interval/sine.h"
-#include "space/layout.h"
+#include "axis/hat/sine/sine.h"
+#include "layout/layout.h"
 
 typedef struct {
   SGSineBox sine;

@@ -1,11 +1,11 @@
 /* Type sgs: symmetric block Gauss-Seidel, (D + U)^-1 D (D + L)^-1, with the blocks ordered by stage.
 
    Two blocks are coupled only if their levels differ in one direction, so those of a stage are independent. In the
-   sine basis (kernels/interval/sine.h) D is diagonal, and a block meets only its ancestors. All the work on a block is
+   sine basis (axis/hat/sine/sine.h) D is diagonal, and a block meets only its ancestors. All the work on a block is
    done while it is in cache: once on the way up and once on the way down, and for the last stage, which has most of the
    unknowns, both at once. Only ancestors travel, one way as solved values and the other as their updates. */
 #include "pc/prewavelet/prewavelet.h"
-#include "kernels/stream.h"
+#include "simd/stream.h"
 #include "sys/storage.h"
 
 PetscErrorCode SGGaussSeidelSetUp(PC_SGPrewavelet *pw, PetscScalar diagonal[])

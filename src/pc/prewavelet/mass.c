@@ -4,8 +4,8 @@
 
    A first level with several functions holds the constants, which no power of 4 suits. It is diagonalised instead. */
 #include "pc/prewavelet/prewavelet.h"
-#include "kernels/interval/helmholtz.h"
-#include "kernels/stream.h"
+#include "axis/hat/helmholtz.h"
+#include "simd/stream.h"
 #include <petscblaslapack.h>
 
 /* The rows of "vectors" become the eigenvectors, orthonormal in the mass matrix over the unit mass. */

@@ -2,7 +2,7 @@
    from Niedermeier and Zimmer, "Implementational aspects of prewavelet sparse grid methods". */
 #include "pc/prewavelet/prewavelet.h"
 #include "pc/sizes.h"
-#include "kernels/stream.h"
+#include "simd/stream.h"
 
 const char *const PCSGPrewaveletTypes[] = {"jacobi", "mass", "sgs", "PCSGPrewaveletType", "PCSG_PREWAVELET_", NULL};
 

@@ -4,9 +4,9 @@
 #include "pc/prewavelet/boxes.h"
 #include "pc/prewavelet/shared.h"
 #include "mat/operator/operator.h"
-#include "space/sweep.h"
+#include "sweep/sweep.h"
 #include "space/table.h"
-#include "kernels/interval/mass.h"
+#include "axis/hat/mass.h"
 #include <petsc/private/pcimpl.h>
 
 typedef struct {

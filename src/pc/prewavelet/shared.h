@@ -1,8 +1,8 @@
 /* The sine transform of the blocks that ranks share, in the directions in which their boxes are not whole. */
 #pragma once
 
-#include "kernels/interval/sine.h"
-#include "space/layout.h"
+#include "axis/hat/sine/sine.h"
+#include "layout/layout.h"
 
 /* The parts of such blocks that visit a rank, one after another in an array of "size" numbers. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* MatShift() adds a multiple of the identity, which against the mass matrix weighs each mode by its inverse mass. */
 #include "pc/prewavelet/prewavelet.h"
-#include "kernels/stream.h"
+#include "simd/stream.h"
 
 PetscErrorCode SGAddShift(const PC_SGPrewavelet *pw, const SGSineBasis *sine, PetscReal shift, SGTable *table,
                           PetscScalar diagonal[])

@@ -1,0 +1,97 @@
+/* The semi-orthogonal form keeps the coupling of blocks l and l' if max(l, l') is in the set: Hartmann and Pflaum, "A
+   sparse grid discretization with variable coefficient in high dimensions". The combination coefficients c_t of the
+   grids t >= max(l, l') add up to 1 in just that case, and to 0 otherwise. So the form is sum_t c_t Q_t^T A_t Q_t,
+   where Q_t keeps the prewavelets up to t and A_t has that grid's stencils: one pass, where the paper takes 2^d.
+
+   The same sum combines the grids' Gauss rules into a sparse rule for each entry, so the entries of coarse blocks
+   converge with the level although no grid is fine in every direction. Loads are summed likewise. */
+#include "form/subgrids.h"
+#include "axis/hat/bases.h"
+#include "axis/hat/subgrids.h"
+#include "simd/stream.h"
+#include "form/grids.h"
+#include "sweep/sweep.h"
+
+PetscErrorCode SGSubgridSpread(SGSpace space, const PetscScalar coefficients[], PetscScalar values[])
+{
+  PetscFunctionBegin;
+  PetscCall(PetscArrayzero(values, space->frame->localSize));
+  PetscCall(PetscSFReduceBegin(space->embedding, MPIU_SCALAR, coefficients, values, MPI_REPLACE));
+  PetscCall(PetscSFReduceEnd(space->embedding, MPIU_SCALAR, coefficients, values, MPI_REPLACE));
+  PetscCall(SGSpaceSweep(space, space->frame, SGPrewaveletsToSubgrids, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGSubgridCollect(SGSpace space, PetscScalar gridLoads[], PetscScalar loads[])
+{
+  PetscFunctionBegin;
+  PetscCall(SGSpaceSweep(space, space->frame, SGPrewaveletsToSubgridsTranspose, gridLoads));
+  PetscCall(PetscSFBcastBegin(space->embedding, MPIU_SCALAR, gridLoads, loads, MPI_SUM));
+  PetscCall(PetscSFBcastEnd(space->embedding, MPIU_SCALAR, gridLoads, loads, MPI_SUM));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode IntegrateLoads(const SGGrids *grids, PetscScalar gridLoads[])
+{
+  const SGLayout frame = grids->frame;
+
+  PetscFunctionBegin;
+  PetscCall(PetscArrayzero(gridLoads, frame->localSize));
+  for (const SGPiece *piece = frame->piece; piece < frame->piece + frame->pieces; piece++) {
+    SGGridIntegrals integrals;
+
+    if (grids->coefficient[piece->block] == 0) continue;
+    PetscCall(SGGridsIntegrate(grids, piece, &integrals));
+    SGScaleInto(piece->size, grids->coefficient[piece->block], integrals.value + (piece->first - integrals.skipped),
+                gridLoads + piece->offset);
+    PetscCall(PetscFree(integrals.value));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A side sees no level across it. Only the first has hierarchical hats there, and its grids resolve the side best. */
+static void CollapseOntoSide(SGLevelSet set, PetscInt direction, PetscReal coefficient[])
+{
+  for (PetscInt b = set->blocks - 1; b >= 0; b--) {
+    const SGRefinement *refinement = SGLevelSetRefinement(set, b, direction);
+
+    if (!refinement) continue;
+    coefficient[refinement->below] += coefficient[b];
+    coefficient[b] = 0;
+  }
+}
+
+/* Across a side, what the grids gave are the loads of hierarchical hats. This makes them those of prewavelets. */
+static PetscErrorCode SpreadFromSide(SGSpace space, PetscInt direction, PetscScalar loads[])
+{
+  const SGSweep sweep = {.kernel = SGPrewaveletToHierarchicalTranspose,
+                         .context = &space->axis[direction].interval,
+                         .fields = 1,
+                         .scratch = 2,
+                         .flops = 8};
+  SGField field;
+
+  PetscFunctionBegin;
+  PetscCall(SGFieldOpen(space->increments, loads, &field));
+  PetscCall(SGSweepPoles(space->increments, direction, &sweep, &field));
+  PetscCall(SGFieldClose(space->increments, &field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGSubgridLoads(SGSpace space, SGIntegrand *integrand, PetscScalar loads[])
+{
+  const PetscInt side = integrand->sideDirection;
+  PetscScalar *gridLoads;
+  SGGrids grids;
+
+  PetscFunctionBegin;
+  PetscCall(SGGridsOpen(space, integrand, SG_INTEGRATE_HATS, SG_GENSYS, &grids));
+  if (side >= 0) CollapseOntoSide(space->set, side, grids.coefficient);
+  PetscCall(SGLayoutBorrow(space->frame, space->frame->localSize, &gridLoads));
+  PetscCall(SGGridsClose(&grids, IntegrateLoads(&grids, gridLoads)));
+  PetscCall(PetscArrayzero(loads, space->increments->localSize));
+  PetscCall(SGSubgridCollect(space, gridLoads, loads));
+  if (side >= 0) PetscCall(SpreadFromSide(space, side, loads));
+  PetscCall(SGLayoutGiveBack(space->frame, &gridLoads));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,69 @@
+/* Lists what a rank must fetch to complete its fibres of a group. */
+#include "layout/layout.h"
+
+static PetscErrorCode Want(PetscSegBuffer wanted, SGPiece piece)
+{
+  SGPiece *slot;
+
+  PetscFunctionBegin;
+  PetscCall(PetscSegBufferGet(wanted, 1, &slot));
+  *slot = piece;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A whole block keeps its order. In part of one the fibres vary fastest, which suits both the vector units and the
+   exchange. */
+static PetscErrorCode WantShare(SGPartition partition, PetscInt group, PetscInt block, SGShare share, PetscInt offset,
+                                PetscSegBuffer wanted)
+{
+  const PetscInt before = SGPartitionSpan(partition, block, 0, partition->group[group].begin);
+
+  PetscFunctionBegin;
+  if (share.whole) PetscCall(Want(wanted, (SGPiece){block, 0, share.fibres * share.depth, offset}));
+  for (PetscInt k = 0; k < share.depth && !share.whole; k++) {
+    for (PetscInt j = 0, run; j < share.fibres; j += run) {
+      const PetscInt low = (share.firstFibre + j) % before, high = (share.firstFibre + j) / before;
+
+      run = PetscMin(before - low, share.fibres - j);
+      PetscCall(
+          Want(wanted, (SGPiece){block, low + before * (k + share.depth * high), run, offset + k * share.fibres + j}));
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Guests lie as blocks do at home, with the odd ones last, so that neighbours stay neighbours. */
+PetscErrorCode SGLayoutPlaceGuests(SGLayout layout, PetscInt group, const PetscInt home[], PetscInt where[])
+{
+  const SGPartition partition = layout->partition;
+  PetscSegBuffer wanted;
+  SGSegmentCount count;
+  SGPiece *piece;
+  PetscInt guests = 0;
+
+  PetscFunctionBegin;
+  PetscCall(PetscSegBufferCreate(sizeof(SGPiece), 256, &wanted));
+  for (PetscInt odd = 0; odd < 2; odd++) {
+    for (PetscInt k = 0; k < layout->set->blocks; k++) {
+      const PetscInt b = partition->homeOrder[k];
+
+      if ((PetscInt)SGBlockIsOdd(partition, b) != odd) continue;
+      const SGShare share = SGPartitionShare(partition, group, b, layout->rank);
+
+      if (!share.fibres) where[b] = -1;
+      else if (share.whole && home[b] >= 0 && SGPartitionShare(partition, 0, b, layout->rank).whole) where[b] = home[b];
+      else {
+        where[b] = layout->localSize + guests;
+        PetscCall(WantShare(partition, group, b, share, guests, wanted));
+        guests += share.fibres * share.depth;
+      }
+    }
+  }
+  layout->guestSize = PetscMax(layout->guestSize, guests);
+  PetscCall(PetscSegBufferGetSize(wanted, &count));
+  PetscCall(PetscSegBufferExtractInPlace(wanted, &piece));
+  PetscCall(SGExchangeCreate(layout->comm, partition, home, (SGWanted){1, (PetscInt[]){0, (PetscInt)count}, piece},
+                             &layout->pool, &layout->visit[group].exchange));
+  PetscCall(PetscSegBufferDestroy(&wanted));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,71 @@
+/* One rank's view of a partition: its part of a Vec, its poles, and the exchanges that complete them.
+
+   The local part of a Vec is "home" and holds whole poles in the directions of group 0. For the other groups a rank
+   needs other unknowns. Blocks that it holds whole in both are used where they lie; the rest visit as guests. */
+#pragma once
+
+#include <petscsf.h>
+#include "layout/exchange.h"
+
+/* The poles that pass through the same blocks, or through adjacent ones.
+   On each level they form an array [outer][row][inner]. */
+typedef struct {
+  PetscInt inner, outer;
+  PetscInt offsets; /* offset[offsets + l] locates level l: at home, or from the local size on among the guests */
+  PetscInt top;
+} SGFamily;
+
+/* A rank's work in one group. A batch is consecutive sheaves of its run: few enough to stay in cache if the sheaves
+   allow. Poles of a single unknown have no family, except in direction 0. */
+typedef struct {
+  PetscInt batches;
+  char *hasGuests; /* per batch */
+  PetscInt *start; /* families by batch, then by direction, then by shape */
+  SGFamily *family;
+  PetscInt *offset;
+  SGExchange exchange; /* of the guests; NULL on one rank */
+} SGVisit;
+
+typedef struct _n_SGLayout *SGLayout;
+struct _n_SGLayout {
+  MPI_Comm comm; /* borrowed */
+  PetscMPIInt rank;
+  SGPartition partition;
+  SGLevelSet set;
+  PetscInt globalSize, localSize, guestSize;
+  PetscInt pieces;
+  SGPiece *piece; /* by rising block */
+  SGVisit visit[SG_MAX_GROUPS];
+  SGPool pool;
+};
+
+/* Collective. Refuses a space that is too large for PetscInt or for memory. */
+PETSC_INTERN PetscErrorCode SGLayoutCreate(MPI_Comm comm, SGLevelSet set, const SGExtent extent[], SGLayout *layout);
+PETSC_INTERN PetscErrorCode SGLayoutDestroy(SGLayout *layout);
+
+/* Lends an aligned, uninitialised array. The layout keeps it for the next borrower, so loops allocate only once. */
+PETSC_INTERN PetscErrorCode SGLayoutBorrow(SGLayout layout, size_t count, PetscScalar **array);
+PETSC_INTERN PetscErrorCode SGLayoutGiveBack(SGLayout layout, PetscScalar **array);
+
+/* An exchange between the local part of a Vec and copies of the pieces, whose list it may overwrite. The caller
+   destroys it, and uses it no longer than the layout lives. Collective. */
+PETSC_INTERN PetscErrorCode SGLayoutCreateExchange(SGLayout layout, PetscInt count, SGPiece wanted[],
+                                                   SGExchange *exchange);
+
+/* Begins and ends such an exchange. Collective. */
+PETSC_INTERN PetscErrorCode SGLayoutExchange(SGExchange exchange, SGTravel travel, PetscScalar home[],
+                                             PetscScalar copies[]);
+
+/* An exchange whose copies are entries first to first + count - 1 of the natural order, which no rank count changes.
+   Collective. */
+PETSC_INTERN PetscErrorCode SGLayoutCreateNaturalExchange(SGLayout layout, PetscInt first, PetscInt count,
+                                                          SGExchange *exchange);
+
+/* For scattered unknowns, which make no runs: a star forest whose roots are the entries of a Vec and whose leaves are
+   contiguous. It takes over remote, which must come from PetscMalloc(). Collective. */
+PETSC_INTERN PetscErrorCode SGLayoutCreateSF(SGLayout layout, PetscInt leaves, PetscSFNode remote[], PetscSF *sf);
+
+/* Parts of SGLayoutCreate(). where[b] locates this rank's share of block b in the group, or is -1. */
+PETSC_INTERN PetscErrorCode SGLayoutPlaceGuests(SGLayout layout, PetscInt group, const PetscInt home[],
+                                                PetscInt where[]);
+PETSC_INTERN PetscErrorCode SGLayoutCreatePoles(SGLayout layout, PetscInt group, const PetscInt where[]);

@@ -1,0 +1,274 @@
+#include "layout/partition.h"
+
+/* A partition whose heaviest rank exceeds the mean by more than this is tried again with smaller fibres. */
+static const double acceptedImbalance = 1.1;
+/* Whole blocks spare exchanges, and are worth this much. */
+static const double imbalanceForWholeSheaves = 1.08;
+/* The fields of a sweep stay in the last level of cache up to this size. */
+static const PetscInt cachedUnknowns = 500000;
+
+double SGCountUnknowns(SGLevelSet set, const SGExtent extent[])
+{
+  double coarsest = 1, total = 0;
+
+  for (PetscInt p = 0; p < set->dim; p++) coarsest *= (double)extent[p].size[1];
+  for (PetscInt b = 0; b < set->blocks; b++) {
+    double size = coarsest;
+
+    for (const SGRefinement *r = set->refinement + set->start[b]; r < set->refinement + set->start[b + 1]; r++)
+      size = size / (double)extent[r->direction].size[1] * (double)extent[r->direction].size[r->level];
+    total += size;
+  }
+  return total;
+}
+
+PetscInt SGPartitionSpan(SGPartition partition, PetscInt block, PetscInt begin, PetscInt end)
+{
+  const SGLevelSet set = partition->set;
+  PetscInt span = partition->coarsest[end];
+
+  if (partition->coarsest[begin] > 1) span /= partition->coarsest[begin];
+
+  for (const SGRefinement *r = set->refinement + set->start[block]; r < set->refinement + set->start[block + 1]; r++) {
+    const PetscInt *size = partition->extent[r->direction].size;
+
+    if (r->direction >= begin && r->direction < end) span = (size[1] == 1 ? span : span / size[1]) * size[r->level];
+  }
+  return span;
+}
+
+/* Sheaves are numbered by rising stage, or by falling stage in every other group. Most unknowns of a sparse grid that
+   are coarse outside one group are fine outside the next, so this keeps them on the same rank in both. */
+static void NumberSheaves(SGLevelSet set, PetscBool falling, SGGroup *group)
+{
+  group->sheaves = 0;
+  for (PetscInt b = 0; b < set->blocks; b++) {
+    const SGRefinement *r = set->refinement + set->start[b], *last = set->refinement + set->start[b + 1];
+
+    while (r < last && r->direction < group->begin) r++;
+    group->sheaf[b] = r < last && r->direction < group->end ? group->sheaf[r->below] : group->sheaves++;
+  }
+  if (falling)
+    for (PetscInt b = 0; b < set->blocks; b++) group->sheaf[b] = group->sheaves - 1 - group->sheaf[b];
+}
+
+/* Fine blocks come first in a fibre, where the cut of a sheaf is least likely to spoil their alignment. */
+static void MeasureSheaves(SGPartition partition, SGGroup *group)
+{
+  for (PetscInt b = partition->set->blocks - 1; b >= 0; b--) {
+    const PetscInt sheaf = group->sheaf[b], depth = SGPartitionSpan(partition, b, group->begin, group->end);
+    const PetscBool odd = SGBlockIsOdd(partition, b);
+
+    group->offsetInFibre[b] = odd ? group->oddSize[sheaf] : group->fibreSize[sheaf] - group->oddSize[sheaf];
+    group->fibreSize[sheaf] += depth;
+    group->sheafStart[sheaf + 1] += SGBlockSize(partition, b);
+    group->oddSize[sheaf] += odd ? depth : 0;
+    group->oddStart[sheaf + 1] += odd ? SGBlockSize(partition, b) : 0;
+  }
+  for (PetscInt c = 0; c < group->sheaves; c++) {
+    group->sheafStart[c + 1] += group->sheafStart[c];
+    group->oddStart[c + 1] += group->oddStart[c];
+  }
+}
+
+/* Gives each rank in turn as many fibres, or sheaves, as the load allows. True if that uses them all. */
+static PetscBool CutWithin(SGGroup *group, PetscInt ranks, PetscBool wholeSheaves, PetscInt load)
+{
+  const PetscInt total = group->sheafStart[group->sheaves];
+
+  for (PetscInt rank = 0, c = 0; rank < ranks; rank++) {
+    const PetscInt reach = group->cut[rank] + PetscMin(load, total - group->cut[rank]);
+
+    while (c + 1 < group->sheaves && group->sheafStart[c + 1] <= reach) c++;
+    const PetscInt fibres = wholeSheaves && reach < total ? 0 : (reach - group->sheafStart[c]) / group->fibreSize[c];
+    group->cut[rank + 1] = group->sheafStart[c] + fibres * group->fibreSize[c];
+    group->oddCut[rank + 1] = group->oddStart[c] + fibres * group->oddSize[c];
+  }
+  return group->cut[ranks] == total ? PETSC_TRUE : PETSC_FALSE;
+}
+
+/* Cuts the line so that the heaviest rank is as light as it can be, and returns its load. */
+static PetscInt CutEvenly(SGGroup *group, PetscInt ranks, PetscBool wholeSheaves)
+{
+  PetscInt high = group->sheafStart[group->sheaves], low = (high - 1) / ranks + 1;
+
+  while (low < high) {
+    const PetscInt load = low + (high - low) / 2;
+
+    if (CutWithin(group, ranks, wholeSheaves, load)) high = load;
+    else low = load + 1;
+  }
+  (void)CutWithin(group, ranks, wholeSheaves, high);
+  return high;
+}
+
+static void Cut(SGGroup *group, PetscInt ranks)
+{
+  const double mean = (double)group->sheafStart[group->sheaves] / (double)ranks;
+
+  if ((double)CutEvenly(group, ranks, PETSC_TRUE) > imbalanceForWholeSheaves * mean)
+    (void)CutEvenly(group, ranks, PETSC_FALSE);
+}
+
+/* For each direction, the bits that its index takes, summed over all unknowns. */
+static PetscErrorCode CountBits(SGPartition partition, double bits[])
+{
+  const SGLevelSet set = partition->set;
+  PetscInt(*unknowns)[SG_MAX_LEVELS + 1];
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(set->dim, &unknowns));
+  for (PetscInt b = 0; b < set->blocks && partition->groups > 1; b++)
+    for (const SGRefinement *r = set->refinement + set->start[b]; r < set->refinement + set->start[b + 1]; r++)
+      unknowns[r->direction][r->level] += SGBlockSize(partition, b);
+  for (PetscInt p = 0; p < set->dim; p++) {
+    const PetscInt *size = partition->extent[p].size;
+
+    bits[p] = log2((double)size[1]) * (double)partition->blockStart[set->blocks];
+    for (PetscInt l = 2; l <= set->top[p]; l++)
+      bits[p] += log2((double)size[l] / (double)size[1]) * (double)unknowns[p][l];
+  }
+  PetscCall(PetscFree(unknowns));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Shares the directions out so that each group but the last has this part of the index bits of an average unknown. */
+static PetscErrorCode SplitDirections(SGPartition partition, double part)
+{
+  const SGLevelSet set = partition->set;
+  double *bits, total = 0, taken = 0;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(set->dim, &bits));
+  PetscCall(CountBits(partition, bits));
+  for (PetscInt p = 0; p < set->dim; p++) total += bits[p];
+  for (PetscInt g = 0, p = 0; g < partition->groups; g++) {
+    const PetscInt later = partition->groups - 1 - g;
+    const double goal = total * part * (double)(g + 1);
+
+    partition->group[g].begin = p;
+    do taken += bits[p++];
+    while (p < set->dim - later && (!later || taken + 0.49 * bits[p] <= goal));
+    partition->group[g].end = p;
+  }
+  PetscCall(PetscFree(bits));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FreeGroups(SGPartition partition)
+{
+  PetscFunctionBegin;
+  for (SGGroup *group = partition->group; group < partition->group + partition->groups; group++) {
+    PetscCall(PetscFree4(group->sheaf, group->offsetInFibre, group->cut, group->oddCut));
+    PetscCall(PetscFree4(group->sheafStart, group->fibreSize, group->oddStart, group->oddSize));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MakeGroups(SGPartition partition, PetscInt groups, double part)
+{
+  const PetscInt blocks = partition->set->blocks;
+
+  PetscFunctionBegin;
+  PetscCall(FreeGroups(partition));
+  partition->groups = groups;
+  PetscCall(SplitDirections(partition, part));
+  for (PetscInt g = 0; g < groups; g++) {
+    SGGroup *group = &partition->group[g];
+
+    PetscCall(PetscCalloc4(blocks, &group->sheaf, blocks, &group->offsetInFibre, partition->ranks + 1, &group->cut,
+                           partition->ranks + 1, &group->oddCut));
+    NumberSheaves(partition->set, g % 2 ? PETSC_TRUE : PETSC_FALSE, group);
+    PetscCall(PetscCalloc4(group->sheaves + 1, &group->sheafStart, group->sheaves, &group->fibreSize,
+                           group->sheaves + 1, &group->oddStart, group->sheaves, &group->oddSize));
+    MeasureSheaves(partition, group);
+    if (partition->plain) (void)CutEvenly(group, partition->ranks, PETSC_FALSE);
+    else Cut(group, partition->ranks);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double SGPartitionImbalance(SGPartition partition)
+{
+  PetscInt heaviest = 0;
+
+  for (const SGGroup *group = partition->group; group < partition->group + partition->groups; group++)
+    for (PetscInt r = 0; r < partition->ranks; r++) heaviest = PetscMax(heaviest, group->cut[r + 1] - group->cut[r]);
+  return (double)heaviest * (double)partition->ranks / (double)partition->blockStart[partition->set->blocks];
+}
+
+/* On one rank groups serve only to keep a sweep in cache. */
+static PetscBool WantsGroups(SGPartition partition)
+{
+  const PetscInt blocks = partition->set->blocks, unknowns = partition->blockStart[blocks];
+
+  if (partition->set->dim == 1) return PETSC_FALSE;
+  if (partition->ranks > 1) return PETSC_TRUE;
+  if (partition->plain && unknowns / blocks < 32) return PETSC_FALSE;
+  return blocks > 1 && unknowns > cachedUnknowns ? PETSC_TRUE : PETSC_FALSE;
+}
+
+static PetscErrorCode OrderBlocks(SGPartition partition)
+{
+  const SGGroup *home = &partition->group[0];
+  PetscInt *next;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(home->sheaves + 1, &next));
+  for (PetscInt b = 0; b < partition->set->blocks; b++) next[home->sheaf[b] + 1]++;
+  for (PetscInt c = 0; c < home->sheaves; c++) next[c + 1] += next[c];
+  for (PetscInt b = partition->set->blocks - 1; b >= 0; b--) partition->homeOrder[next[home->sheaf[b]]++] = b;
+  PetscCall(PetscFree(next));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Create(SGLevelSet set, const SGExtent extent[], PetscInt ranks, PetscBool plain, SGPartition *out)
+{
+  SGPartition partition;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&partition));
+  set->references++;
+  partition->set = set;
+  partition->ranks = ranks;
+  partition->plain = plain;
+  PetscCall(PetscMalloc4(set->dim, &partition->extent, set->dim + 1, &partition->coarsest, set->blocks + 1,
+                         &partition->blockStart, set->blocks, &partition->homeOrder));
+  PetscCall(PetscArraycpy(partition->extent, extent, set->dim));
+  partition->coarsest[0] = 1;
+  for (PetscInt p = 0; p < set->dim; p++) partition->coarsest[p + 1] = partition->coarsest[p] * extent[p].size[1];
+  partition->blockStart[0] = 0;
+  for (PetscInt b = 0; b < set->blocks; b++)
+    partition->blockStart[b + 1] = partition->blockStart[b] + SGPartitionSpan(partition, b, 0, set->dim);
+
+  /* Directions are cheapest at home, so its group is as large as the balance allows. */
+  PetscCall(MakeGroups(partition, WantsGroups(partition) ? 2 : 1, 2. / 3));
+  for (PetscInt groups = 2; groups <= SG_MAX_GROUPS && set->dim > 2; groups++)
+    if (SGPartitionImbalance(partition) > acceptedImbalance)
+      PetscCall(MakeGroups(partition, groups, 1 / (double)groups));
+  PetscCall(OrderBlocks(partition));
+  *out = partition;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGPartitionCreate(SGLevelSet set, const SGExtent extent[], PetscInt ranks, SGPartition *partition)
+{
+  return Create(set, extent, ranks, PETSC_FALSE, partition);
+}
+
+PetscErrorCode SGPartitionCreatePlain(SGPartition like, SGPartition *partition)
+{
+  return Create(like->set, like->extent, like->ranks, PETSC_TRUE, partition);
+}
+
+PetscErrorCode SGPartitionDestroy(SGPartition *partition)
+{
+  PetscFunctionBegin;
+  if (!*partition) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FreeGroups(*partition));
+  PetscCall(
+      PetscFree4((*partition)->extent, (*partition)->coarsest, (*partition)->blockStart, (*partition)->homeOrder));
+  PetscCall(SGLevelSetDestroy(&(*partition)->set));
+  PetscCall(PetscFree(*partition));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,193 @@
+/* Sorts a rank's blocks into the batches and the families of poles that a sweep visits. It meets the blocks in the
+   order of memory, so a family that continues another comes right after it. In many dimensions most do, and are swept
+   as one. */
+#include "layout/layout.h"
+
+/* A batch takes sheaves until it has this many unknowns. A few arrays of that size fit in L2. */
+enum { BATCH_SIZE = 16384 };
+
+/* Families are sorted by shape: by their top, and by their inner size if that is 1, 2 or 4. */
+enum { WIDTHS = 4, SHAPES = WIDTHS * (SG_MAX_LEVELS + 1) };
+
+/* A family of the current batch, and the one before it of the same direction and shape, or -1. */
+typedef struct {
+  SGFamily family;
+  PetscInt previous;
+} Link;
+
+typedef struct {
+  SGLayout layout;
+  PetscInt g;
+  const SGGroup *group;
+  const PetscInt *where;
+  PetscInt *order, *batchStart; /* the rank's blocks, by batch */
+  char *covered;                /* per refinement: the set has the next level of that direction too */
+  char *refined;                /* per block and flat direction: the set has level 2 of that direction */
+  PetscInt flats, *flat;        /* the directions in which poles of one level have a family */
+  PetscInt (*latest)[SHAPES];   /* [direction in the group][shape]: the last link, or -1 */
+  Link *link;
+  PetscInt links, families, offsets;
+} Builder;
+
+static PetscErrorCode MakeBatches(Builder *build)
+{
+  const SGLayout layout = build->layout;
+  const SGGroup *group = build->group;
+  const PetscInt from = group->cut[layout->rank], to = group->cut[layout->rank + 1], blocks = layout->set->blocks;
+  SGVisit *visit = &layout->visit[build->g];
+  PetscInt *batchOf;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(group->sheaves, &batchOf));
+  for (PetscInt c = 0, room = 0; c < group->sheaves; c++) {
+    const PetscInt size = PetscMin(group->sheafStart[c + 1], to) - PetscMax(group->sheafStart[c], from);
+
+    if (size > 0 && room <= 0) visit->batches++, room = BATCH_SIZE;
+    room -= PetscMax(size, 0);
+    batchOf[c] = visit->batches - 1;
+  }
+  PetscCall(PetscCalloc2(visit->batches + 1, &visit->hasGuests,
+                         (size_t)visit->batches * (group->end - group->begin) + 1, &visit->start));
+  PetscCall(PetscCalloc1(visit->batches + 1, &build->batchStart));
+  for (PetscInt b = 0; b < blocks; b++)
+    if (build->where[b] >= 0) build->batchStart[batchOf[group->sheaf[b]]]++;
+  for (PetscInt k = 0; k < visit->batches; k++) build->batchStart[k + 1] += build->batchStart[k];
+  PetscCall(PetscMalloc1(build->batchStart[visit->batches] + 1, &build->order));
+  for (PetscInt k = blocks - 1; k >= 0; k--) {
+    const PetscInt b = layout->partition->homeOrder[k], batch = batchOf[group->sheaf[b]];
+
+    if (build->where[b] >= 0) build->order[--build->batchStart[batch]] = b;
+    if (build->where[b] >= layout->localSize) visit->hasGuests[batch] = 1;
+  }
+  PetscCall(PetscFree(batchOf));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Marks that the poles below a block go on, and returns a bound on the levels of families that the block makes. */
+static size_t MarkCovered(const Builder *build, const PetscInt flatIndex[], PetscInt b)
+{
+  const SGLevelSet set = build->layout->set;
+  size_t levels = build->flats;
+
+  for (PetscInt e = set->start[b]; e < set->start[b + 1]; e++) {
+    const SGRefinement *r = &set->refinement[e];
+
+    if (r->direction < build->group->begin || r->direction >= build->group->end) continue;
+    levels += 1 + (r->level == 2);
+    if (r->level > 2) build->covered[set->start[r->below] + (e - set->start[b])] = 1;
+    else if (flatIndex[r->direction] >= 0)
+      build->refined[(size_t)r->below * build->flats + flatIndex[r->direction]] = 1;
+  }
+  return levels;
+}
+
+/* True if one family's slabs follow another's on every level. */
+static PetscBool Continues(const SGFamily *family, const SGFamily *next, const PetscInt offset[], const PetscInt size[],
+                           PetscInt firstGuest)
+{
+  if (family->inner != next->inner) return PETSC_FALSE;
+  for (PetscInt l = 1; l <= family->top; l++) {
+    const PetscInt end = offset[family->offsets + l] + family->outer * size[l] * family->inner;
+
+    if (offset[next->offsets + l] != end || end == firstGuest) return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
+}
+
+/* Adds the family whose finest block this is. Below it, refinement number e keeps its number. */
+static void AddFamily(Builder *build, PetscInt block, SGShare share, PetscInt p, PetscInt e, PetscInt top)
+{
+  const SGPartition partition = build->layout->partition;
+  const SGLevelSet set = partition->set;
+  PetscInt *offset = build->layout->visit[build->g].offset;
+  SGFamily family = {.offsets = build->offsets, .top = top};
+
+  if (share.whole || !build->g) family.inner = SGPartitionSpan(partition, block, 0, p);
+  else family.inner = share.fibres * SGPartitionSpan(partition, block, build->group->begin, p);
+  family.outer = share.fibres * share.depth / (family.inner * partition->extent[p].size[top]);
+  for (PetscInt l = top; l >= 1; l--) {
+    offset[family.offsets + l] = build->where[block];
+    if (l > 1) block = set->refinement[set->start[block] + e].below;
+  }
+  const PetscInt width = family.inner == 1 || family.inner == 2 ? family.inner : family.inner == 4 ? 3 : 0;
+  PetscInt *latest = &build->latest[p - build->group->begin][WIDTHS * top + width];
+  if (*latest >= 0 &&
+      Continues(&build->link[*latest].family, &family, offset, partition->extent[p].size, build->layout->localSize)) {
+    build->link[*latest].family.outer += family.outer;
+    return;
+  }
+  build->link[build->links] = (Link){family, *latest};
+  *latest = build->links++;
+  build->offsets += top;
+}
+
+static void AddFamilies(Builder *build, PetscInt block)
+{
+  const SGLevelSet set = build->layout->set;
+  const SGShare share = SGPartitionShare(build->layout->partition, build->g, block, build->layout->rank);
+
+  for (PetscInt e = set->start[block]; e < set->start[block + 1]; e++) {
+    const SGRefinement *r = &set->refinement[e];
+
+    if (r->direction >= build->group->begin && r->direction < build->group->end && !build->covered[e])
+      AddFamily(build, block, share, r->direction, e - set->start[block], r->level);
+  }
+  for (PetscInt k = 0; k < build->flats; k++)
+    if (!build->refined[(size_t)block * build->flats + k] && !SGLevelSetRefinement(set, block, build->flat[k]))
+      AddFamily(build, block, share, build->flat[k], 0, 1);
+}
+
+/* Lists the batch's families, and forgets its links. */
+static void CloseBatch(Builder *build, PetscInt batch)
+{
+  const PetscInt directions = build->group->end - build->group->begin;
+  SGVisit *visit = &build->layout->visit[build->g];
+
+  for (PetscInt p = 0; p < directions; p++) {
+    for (PetscInt shape = WIDTHS * (build->layout->set->top[build->group->begin + p] + 1) - 1; shape >= WIDTHS;
+         shape--) {
+      for (PetscInt k = build->latest[p][shape]; k >= 0; k = build->link[k].previous) build->families++;
+      for (PetscInt k = build->latest[p][shape], to = build->families; k >= 0; k = build->link[k].previous)
+        visit->family[--to] = build->link[k].family;
+      build->latest[p][shape] = -1;
+    }
+    visit->start[(size_t)batch * directions + p + 1] = build->families;
+  }
+  build->links = 0;
+}
+
+PetscErrorCode SGLayoutCreatePoles(SGLayout layout, PetscInt g, const PetscInt where[])
+{
+  const SGLevelSet set = layout->set;
+  const SGGroup *group = &layout->partition->group[g];
+  Builder build = {.layout = layout, .g = g, .group = group, .where = where};
+  SGVisit *visit = &layout->visit[g];
+  PetscInt *flatIndex;
+
+  PetscFunctionBegin;
+  PetscCall(MakeBatches(&build));
+  PetscCall(PetscMalloc3(set->dim, &build.flat, set->dim, &flatIndex, set->dim, &build.latest));
+  for (PetscInt p = group->begin; p < group->end; p++) {
+    flatIndex[p] = !p || layout->partition->extent[p].size[1] > 1 ? build.flats : -1;
+    if (flatIndex[p] >= 0) build.flat[build.flats++] = p;
+    for (PetscInt shape = 0; shape < SHAPES; shape++) build.latest[p - group->begin][shape] = -1;
+  }
+  PetscCall(
+      PetscCalloc2(set->start[set->blocks] + 1, &build.covered, (size_t)set->blocks * build.flats + 1, &build.refined));
+  size_t members = 1;
+  for (PetscInt k = 0; k < build.batchStart[visit->batches]; k++)
+    members += MarkCovered(&build, flatIndex, build.order[k]);
+  PetscCall(PetscMalloc2(members, &visit->family, members + SG_MAX_LEVELS, &visit->offset));
+  PetscCall(PetscMalloc1(members, &build.link));
+  for (PetscInt batch = 0; batch < visit->batches; batch++) {
+    for (PetscInt k = build.batchStart[batch]; k < build.batchStart[batch + 1]; k++)
+      AddFamilies(&build, build.order[k]);
+    CloseBatch(&build, batch);
+  }
+  PetscCall(PetscFree(build.link));
+  PetscCall(PetscFree2(build.covered, build.refined));
+  PetscCall(PetscFree3(build.flat, flatIndex, build.latest));
+  PetscCall(PetscFree(build.order));
+  PetscCall(PetscFree(build.batchStart));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

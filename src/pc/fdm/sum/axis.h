@@ -1,0 +1,64 @@
+/* One direction of a structured grid: a banded stiffness matrix K and a banded mass matrix M. Every rank holds it. */
+#pragma once
+
+#include "pc/fdm/kernels/band.h"
+#include "sys/compat.h"
+
+/* Entry (i, i + o) is at SGAxisEntry(axis, i, o). Columns wrap on a periodic axis; otherwise the entries beyond its
+   ends are zero. M is symmetric and positive definite. */
+typedef struct {
+  PetscInt size, reach;
+  PetscBool periodic;
+  double *K, *M;
+  double shift; /* K contains this multiple of M as a reaction term */
+} SGGridAxis;
+
+static inline size_t SGAxisEntry(const SGGridAxis *axis, PetscInt row, PetscInt offset)
+{
+  return (size_t)row * (2 * axis->reach + 1) + axis->reach + offset;
+}
+
+static inline size_t SGAxisEntries(const SGGridAxis *axis)
+{
+  return (size_t)axis->size * (2 * axis->reach + 1);
+}
+
+/* The column of an entry, or -1 beyond the ends. */
+static inline PetscInt SGAxisColumn(const SGGridAxis *axis, PetscInt row, PetscInt offset)
+{
+  const PetscInt column = row + offset;
+
+  if (column >= 0 && column < axis->size) return column;
+  return axis->periodic ? (column % axis->size + axis->size) % axis->size : -1;
+}
+
+/* Whether the banded solver can take it. A periodic axis is folded in two for that, which doubles its width. */
+static inline PetscBool SGAxisIsBanded(const SGGridAxis *axis)
+{
+  return axis->reach * (axis->periodic ? 2 : 1) <= SG_MAX_BAND ? PETSC_TRUE : PETSC_FALSE;
+}
+
+/* Both matrices start as zero. */
+PETSC_INTERN PetscErrorCode SGAxisCreate(PetscInt size, PetscInt reach, PetscBool periodic, SGGridAxis *axis);
+PETSC_INTERN PetscErrorCode SGAxisCopy(const SGGridAxis *axis, SGGridAxis *copy);
+PETSC_INTERN PetscErrorCode SGAxisDestroy(SGGridAxis *axis);
+
+/* In these, "matrix" is any array laid out like K. */
+PETSC_INTERN double SGAxisRowSum(const SGGridAxis *axis, const double matrix[], PetscInt row);
+PETSC_INTERN double SGAxisRowTimes(const SGGridAxis *axis, const double matrix[], PetscInt row, const double x[]);
+PETSC_INTERN double SGAxisEnergy(const SGGridAxis *axis, const double matrix[], const double x[]);
+/* The largest offset that holds a nonzero. */
+PETSC_INTERN PetscInt SGAxisBandwidth(const SGGridAxis *axis, const double matrix[]);
+/* The size of the skew part relative to that of the off-diagonal entries. */
+PETSC_INTERN double SGAxisSkewness(const SGGridAxis *axis, const double matrix[]);
+PETSC_INTERN void SGAxisSymmetrise(const SGGridAxis *axis, double matrix[]);
+
+/* Symmetrises a mass matrix, and lumps it if it is not definite. */
+PETSC_INTERN PetscErrorCode SGAxisRepairMass(SGGridAxis *axis);
+
+/* Whether K, less its shift, annihilates constants. */
+PETSC_INTERN PetscBool SGAxisFloats(const SGGridAxis *axis);
+
+/* What the end row of K, less its shift, leaks to the outside, in units of its coupling to the inside: 0 for Neumann,
+   1 for Dirichlet at the next node and 2 for Dirichlet half a cell away. Side 0 is the low end. */
+PETSC_INTERN double SGAxisLeak(const SGGridAxis *axis, PetscInt side);

@@ -1,0 +1,126 @@
+#include "pc/fdm/sum/basis.h"
+
+/* An FFT costs about as much as a dense product of 64 rows, and ten times more if its length has a large factor. */
+static double FourierCost(const SGWaves *waves)
+{
+  PetscInt rest = waves->period;
+
+  for (PetscInt factor = 2; factor <= 13; factor++)
+    while (rest % factor == 0) rest /= factor;
+  return rest == 1 ? 128 : 1200;
+}
+
+PetscErrorCode SGAxisBasisCost(const SGGridAxis *axis, double *cost)
+{
+  SGWaves waves;
+  PetscBool uniform;
+
+  PetscFunctionBegin;
+  PetscCall(SGWavesFind(axis, &waves, &uniform));
+  *cost = 2 * (double)axis->size;
+  if (uniform) *cost = fmin(*cost, FourierCost(&waves));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Diagonalise(MPI_Comm comm, const SGGridAxis *axis, SGAxisBasis *basis)
+{
+  const double denseFlops = 2 * (double)axis->size;
+  SGWaves waves;
+  PetscBool uniform;
+
+  PetscFunctionBegin;
+  PetscCall(SGWavesFind(axis, &waves, &uniform));
+  if (uniform && FourierCost(&waves) < denseFlops) {
+    const double flops = 2.5 * (double)waves.period * log2((double)waves.period) / (double)axis->size;
+
+    basis->kind = SG_BASIS_FOURIER;
+    PetscCall(SGWavesCreateTransforms(axis, &waves, basis->fourier));
+    for (PetscInt k = 0; k < axis->size; k++) basis->made[k] = SGWavesEigenvalue(axis, &waves, k);
+    for (PetscInt way = 0; way < 2; way++)
+      basis->sweep[way] =
+          (SGSweep){SGFourierTransform, &basis->fourier[way], .fields = 1, .scratch = 4, .flops = flops};
+  } else {
+    basis->kind = SG_BASIS_DENSE;
+    PetscCall(SGEigenvectorsCreate(comm, axis, uniform ? &waves : NULL, basis->made, basis->dense));
+    for (PetscInt way = 0; way < 2; way++)
+      basis->sweep[way] =
+          (SGSweep){SGDenseMultiply, &basis->dense[way], .fields = 1, .scratch = 1, .flops = denseFlops};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SplitIntoLevels(const SGGridAxis *axis, SGAxisBasis *basis)
+{
+  PetscFunctionBegin;
+  basis->kind = SG_BASIS_LEVELS;
+  PetscCall(SGAxisLevelsCreate(axis, &basis->levels));
+  PetscCall(SGAxisLevelsWeights(axis, &basis->levels, basis->made));
+  basis->sweep[0] = (SGSweep){SGSplitLevels, &basis->levels, .fields = 1, .scratch = 4, .flops = 22};
+  basis->sweep[1] = (SGSweep){SGJoinLevels, &basis->levels, .fields = 1, .scratch = 4, .flops = 26};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether the new axis has the old mass matrix, and a stiffness matrix that is a multiple of the old, shifts apart. */
+static PetscBool IsMultiple(const SGGridAxis *old, const SGGridAxis *axis, double *factor)
+{
+  const double tolerance = 1e-12;
+  double overlap = 0, square = 0;
+
+  if (old->size != axis->size || old->reach != axis->reach || old->periodic != axis->periodic) return PETSC_FALSE;
+  for (size_t e = 0; e < SGAxisEntries(axis); e++) {
+    const double before = old->K[e] - old->shift * old->M[e];
+
+    overlap += before * (axis->K[e] - axis->shift * axis->M[e]);
+    square += before * before;
+  }
+  *factor = square > 0 ? overlap / square : 0;
+  for (size_t e = 0; e < SGAxisEntries(axis); e++) {
+    const size_t centre = SGAxisEntry(axis, (PetscInt)(e / (2 * axis->reach + 1)), 0);
+    const double predicted = *factor * (old->K[e] - old->shift * old->M[e]) + axis->shift * old->M[e];
+
+    if (!(fabs(predicted - axis->K[e]) <= tolerance * fabs(axis->K[centre]))) return PETSC_FALSE;
+    if (!(fabs(old->M[e] - axis->M[e]) <= tolerance * axis->M[centre])) return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
+}
+
+/* The solver tells a singular problem by an eigenvalue of exactly zero. */
+static void SnapNullMode(PetscInt size, double value[])
+{
+  double smallest = PETSC_MAX_REAL;
+
+  for (PetscInt k = 0; k < size; k++) smallest = fmin(smallest, fabs(value[k]));
+  for (PetscInt k = 0; k < size; k++)
+    if (fabs(value[k]) == smallest) value[k] = 0;
+}
+
+PetscErrorCode SGAxisBasisSetUp(MPI_Comm comm, const SGGridAxis *axis, PetscBool exact, SGAxisBasis *basis)
+{
+  const PetscBool sameKind = basis->kind && exact == (basis->kind != SG_BASIS_LEVELS) ? PETSC_TRUE : PETSC_FALSE;
+  double factor;
+
+  PetscFunctionBegin;
+  if (!sameKind || !IsMultiple(&basis->axis, axis, &factor)) {
+    factor = 1;
+    PetscCall(SGAxisBasisReset(basis));
+    PetscCall(SGAxisCopy(axis, &basis->axis));
+    PetscCall(PetscMalloc2(axis->size, &basis->made, axis->size, &basis->value));
+    if (exact) PetscCall(Diagonalise(comm, axis, basis));
+    else PetscCall(SplitIntoLevels(axis, basis));
+  }
+  for (PetscInt k = 0; k < axis->size; k++) basis->value[k] = factor * (basis->made[k] - basis->axis.shift);
+  if (SGAxisFloats(axis)) SnapNullMode(axis->size, basis->value);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGAxisBasisReset(SGAxisBasis *basis)
+{
+  PetscFunctionBegin;
+  PetscCall(SGAxisDestroy(&basis->axis));
+  PetscCall(PetscFree2(basis->made, basis->value));
+  PetscCall(SGWavesDestroyTransforms(basis->fourier));
+  for (PetscInt way = 0; way < 2; way++) PetscCall(PetscFree(basis->dense[way].panels));
+  PetscCall(SGAxisLevelsDestroy(&basis->levels));
+  basis->kind = SG_BASIS_NONE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,57 @@
+#include "pc/fdm/sum/sum.h"
+#include "pc/fdm/sum/basis.h"
+
+PetscErrorCode SGKroneckerSumChooseLine(SGKroneckerSum *sum, PetscBool symmetric)
+{
+  double mostSkew = 0, mostCost = -1, cost = 0;
+
+  PetscFunctionBegin;
+  sum->line = 0;
+  for (PetscInt p = 0; p < sum->dim; p++) {
+    const SGGridAxis *axis = &sum->axis[p];
+    double skew = SGAxisSkewness(axis, axis->K);
+
+    if (symmetric || skew < 1e-12 || !SGAxisIsBanded(axis)) {
+      SGAxisSymmetrise(axis, axis->K);
+      skew = 0;
+    }
+    if (sum->dim > 1) PetscCall(SGAxisBasisCost(axis, &cost));
+    if (!SGAxisIsBanded(axis) || axis->size == 1) cost = axis->size > 1 ? 1 : 0;
+    if (skew < mostSkew || (skew == mostSkew && cost < mostCost)) continue;
+    mostSkew = skew;
+    mostCost = cost;
+    sum->line = p;
+  }
+  for (PetscInt p = 0; p < sum->dim; p++)
+    if (p != sum->line) SGAxisSymmetrise(&sum->axis[p], sum->axis[p].K);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGKroneckerSumMakeUniform(SGKroneckerSum *sum, PetscBool *changed)
+{
+  const double slow = 700;
+  double cost;
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < sum->dim; p++) {
+    PetscCall(SGAxisBasisCost(&sum->axis[p], &cost));
+    if (p != sum->line && cost > slow && SGWavesFlatten(&sum->axis[p])) *changed = PETSC_TRUE;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGKroneckerSumCopy(const SGKroneckerSum *sum, SGKroneckerSum *copy)
+{
+  PetscFunctionBegin;
+  *copy = *sum;
+  for (PetscInt p = 0; p < sum->dim; p++) PetscCall(SGAxisCopy(&sum->axis[p], &copy->axis[p]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGKroneckerSumDestroy(SGKroneckerSum *sum)
+{
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < sum->dim; p++) PetscCall(SGAxisDestroy(&sum->axis[p]));
+  sum->dim = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,144 @@
+#include "simd/gather.h"
+
+/* Takes count vectors as one array of chunks of "inner" numbers, and puts its even chunks before its odd ones. Doing
+   so log2(count) times transposes it. */
+SG_INLINE void Unzip(SGLanes v[], int count, int inner)
+{
+  SGLanes out[SG_LANES];
+
+#pragma GCC unroll 4
+  for (int k = 0; k < count / 2; k++) {
+    const SGLanePair pair = SGUnzip(v[2 * k], v[2 * k + 1], inner);
+
+    out[k] = pair.first;
+    out[k + count / 2] = pair.second;
+  }
+#pragma GCC unroll 8
+  for (int k = 0; k < count; k++) v[k] = out[k];
+}
+
+/* The inverse of Unzip(). */
+SG_INLINE void Zip(SGLanes v[], int count, int inner)
+{
+  SGLanes out[SG_LANES];
+
+#pragma GCC unroll 4
+  for (int k = 0; k < count / 2; k++) {
+    const SGLanePair pair = SGZip(v[k], v[k + count / 2], inner);
+
+    out[2 * k] = pair.first;
+    out[2 * k + 1] = pair.second;
+  }
+#pragma GCC unroll 8
+  for (int k = 0; k < count; k++) v[k] = out[k];
+}
+
+/* Moves count rows between a tile and count vectors of memory that lie "gap" numbers apart. */
+SG_INLINE void MoveRows(int gather, SGLanes rows[], int count, int inner, double *memory, ptrdiff_t gap)
+{
+  const SGRows vectors = {memory, gap};
+  SGLanes v[SG_LANES];
+
+#pragma GCC unroll 8
+  for (int k = 0; k < count; k++) v[k] = gather ? SGRow(vectors, k) : rows[k];
+#pragma GCC unroll 3
+  for (int round = 1; round < count; round *= 2) {
+    if (gather) Unzip(v, count, inner);
+    else Zip(v, count, inner);
+  }
+#pragma GCC unroll 8
+  for (int k = 0; k < count; k++) *(gather ? &rows[k] : &SGRow(vectors, k)) = v[k];
+}
+
+/* Poles so short that a vector of memory spans several slabs. */
+SG_INLINE void MoveShortSlabs(int gather, SGLanes rows[], int size, PetscInt bundles, int inner, double *slabs)
+{
+  for (ptrdiff_t k = 0; k < bundles * size; k += size)
+    MoveRows(gather, rows + k, size, inner, slabs + k * SG_LANES, SG_LANES);
+}
+
+SG_INLINE void MoveLongSlabs(int gather, SGLanes rows[], ptrdiff_t size, PetscInt bundles, int inner, double *slabs)
+{
+  const int count = SG_LANES / inner;
+
+  for (PetscInt b = 0; b < bundles; b++, rows += size, slabs += size * SG_LANES) {
+    ptrdiff_t k = 0;
+
+    for (; k + count <= size; k += count) MoveRows(gather, rows + k, count, inner, slabs + k * inner, size * inner);
+    for (; k < size; k++) {
+      for (int lane = 0; lane < SG_LANES; lane++) {
+        double *number = slabs + (lane / inner * size + k) * inner + lane % inner;
+
+        if (gather) rows[k][lane] = *number;
+        else *number = rows[k][lane];
+      }
+    }
+  }
+}
+
+SG_INLINE void MoveSlabsOfWidth(int gather, const SGTile *tile, PetscInt field, int inner, const SGTile *slabs)
+{
+  for (PetscInt l = 1; l <= tile->top; l++) {
+    SGLanes *rows = (SGLanes *)tile->first[field][l];
+    double *memory = slabs->first[field][l];
+
+    if (tile->size[l] == 1) MoveShortSlabs(gather, rows, 1, tile->bundles, inner, memory);
+    else if (tile->size[l] == 2) MoveShortSlabs(gather, rows, 2, tile->bundles, inner, memory);
+    else if (tile->size[l] == 4 && inner == 1) MoveShortSlabs(gather, rows, 4, tile->bundles, inner, memory);
+    else MoveLongSlabs(gather, rows, tile->size[l], tile->bundles, inner, memory);
+  }
+}
+
+SG_INLINE void MoveSlabs(int gather, const SGTile *tile, PetscInt field, const SGTile *slabs)
+{
+  if (slabs->stride == 1) MoveSlabsOfWidth(gather, tile, field, 1, slabs);
+  else if (slabs->stride == 2 || SG_LANES == 4) MoveSlabsOfWidth(gather, tile, field, 2, slabs);
+  else MoveSlabsOfWidth(gather, tile, field, 4, slabs);
+}
+
+SG_VECTORISED void SGGatherSlabs(const SGTile *tile, PetscInt field, const SGTile *slabs)
+{
+  MoveSlabs(1, tile, field, slabs);
+}
+
+SG_VECTORISED void SGScatterSlabs(const SGTile *tile, PetscInt field, const SGTile *slabs)
+{
+  MoveSlabs(0, tile, field, slabs);
+}
+
+SG_INLINE void MoveLanes(int gather, SGLanes rows[], ptrdiff_t size, int lanes, const SGLanePlace *place)
+{
+  for (ptrdiff_t k = 0; k < size; k++) {
+    SGLanes row = gather ? (SGLanes){0} : rows[k];
+
+#pragma GCC unroll 8
+    for (int lane = 0; lane < SG_LANES; lane++) {
+      if (lane >= lanes) break;
+      if (gather) row[lane] = place->first[lane][k * place->stride[lane]];
+      else place->first[lane][k * place->stride[lane]] = row[lane];
+    }
+    if (gather) rows[k] = row;
+  }
+}
+
+SG_INLINE void MovePoles(int gather, const SGTile *tile, PetscInt field, PetscInt poles, const SGLanePlace place[])
+{
+  for (PetscInt b = 0; b < tile->bundles; b++, poles -= SG_LANES) {
+    for (PetscInt l = 1; l <= tile->top; l++) {
+      SGLanes *rows = (SGLanes *)SGTileRows(tile, field, l, b).first;
+
+      if (poles >= SG_LANES) MoveLanes(gather, rows, tile->size[l], SG_LANES, &place[b * tile->top + l - 1]);
+      else MoveLanes(gather, rows, tile->size[l], (int)poles, &place[b * tile->top + l - 1]);
+    }
+  }
+}
+
+SG_VECTORISED void SGGatherPoles(const SGTile *tile, PetscInt field, PetscInt poles, const SGLanePlace place[])
+{
+  MovePoles(1, tile, field, poles, place);
+}
+
+SG_VECTORISED void SGScatterPoles(const SGTile *tile, PetscInt field, PetscInt poles, const SGLanePlace place[])
+{
+  MovePoles(0, tile, field, poles, place);
+}

@@ -1,0 +1,144 @@
+/* With a product load the Galerkin solution splits into orthogonal parts, one for each block, and the energy of a part
+   is the product of the energies that its levels gain over the ones below. So one solve on each level of each chain
+   gives the error of every set. Those solves are cascadic: a few CG steps from the solution of the level below.
+   Bornemann and Deuflhard, The cascadic multigrid method for elliptic problems, Numer. Math. 75, 1996. */
+#include "space/coverage.h"
+#include <petscksp.h>
+
+#define TOLERANCE 0.05
+#define MOST_UNKNOWNS 5e7
+
+enum { STEPS = 6, STEPS_ON_SMALL_LEVELS = 40, SMALL_LEVEL = 500 };
+
+/* Improves x, and returns 2 f.x - x.A x, which is at most the solution's energy. */
+static PetscErrorCode Improve(Mat A, Vec load, Vec x, double *energy)
+{
+  PetscScalar work, stored;
+  PetscInt size;
+  Vec image;
+  KSP ksp;
+  PC pc;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetSize(x, &size));
+  PetscCall(KSPCreate(PETSC_COMM_SELF, &ksp));
+  PetscCall(KSPSetOptionsPrefix(ksp, "sg_coverage_")); /* keeps the user's -ksp_view and monitors away */
+  PetscCall(KSPSetOperators(ksp, A, A));
+  PetscCall(KSPSetType(ksp, KSPCG));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetType(pc, PCJACOBI));
+  PetscCall(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));
+  PetscCall(KSPSetTolerances(ksp, 1e-6, 0, PETSC_DEFAULT, size < SMALL_LEVEL ? STEPS_ON_SMALL_LEVELS : STEPS));
+  PetscCall(KSPSolve(ksp, load, x));
+  KSPConvergedReason reason;
+  PetscCall(KSPGetConvergedReason(ksp, &reason));
+  PetscCall(VecDuplicate(x, &image));
+  PetscCall(MatMult(A, x, image));
+  PetscCall(VecDot(load, x, &work));
+  PetscCall(VecDot(image, x, &stored));
+  *energy = reason > 0 || reason == KSP_DIVERGED_ITS ? 2 * work - stored : NAN;
+  PetscCall(VecDestroy(&image));
+  PetscCall(KSPDestroy(&ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MeasureEnergies(SGChain chain, double energy[])
+{
+  const PetscInt top = chain->extent.levels;
+  const SGHierarchy *hierarchy = chain->hierarchy;
+  Vec load[SG_MAX_LEVELS + 1], x[SG_MAX_LEVELS + 1];
+
+  PetscFunctionBegin;
+  for (PetscInt l = 1; l <= top; l++) PetscCall(MatCreateVecs(hierarchy->A[l], &x[l], &load[l]));
+  PetscCall(chain->mass[top] ? MatGetRowSum(chain->mass[top], load[top]) : VecSet(load[top], 1));
+  for (PetscInt l = top; l > 1; l--) PetscCall(MatMult(chain->restriction[l], load[l], load[l - 1]));
+  for (PetscInt l = 1; l <= top; l++) {
+    PetscCall(l > 1 ? MatMult(hierarchy->P[l], x[l - 1], x[l]) : VecZeroEntries(x[l]));
+    PetscCall(Improve(hierarchy->A[l], load[l], x[l], &energy[l]));
+  }
+  for (PetscInt l = 1; l <= top; l++) {
+    PetscCall(VecDestroy(&x[l]));
+    PetscCall(VecDestroy(&load[l]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The gains add up to 1, or are NaN. */
+static PetscErrorCode MeasureGains(MPI_Comm comm, SGChain chain)
+{
+  const PetscInt top = chain->extent.levels;
+  double energy[SG_MAX_LEVELS + 1] = {0};
+
+  PetscFunctionBegin;
+  if (chain->hasGains) PetscFunctionReturn(PETSC_SUCCESS);
+  if (chain->symmetric) PetscCall(MeasureEnergies(chain, energy));
+  PetscCallMPI(MPI_Bcast(energy, SG_MAX_LEVELS + 1, MPI_DOUBLE, 0, comm)); /* every rank must choose the same set */
+  for (PetscInt l = 1; l <= top; l++)
+    chain->gain[l] = energy[top] > 0 ? (energy[l] - energy[l - 1]) / energy[top] : NAN;
+  chain->hasGains = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGEstimateSetError(MPI_Comm comm, SGLevelSet set, const SGChain chain[], PetscReal *error)
+{
+  double share = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < set->dim; p++) PetscCall(MeasureGains(comm, chain[p]));
+  for (PetscInt b = 0; b < set->blocks; b++) {
+    double part = 1;
+
+    for (PetscInt p = 0; p < set->dim; p++) {
+      const SGRefinement *refinement = SGLevelSetRefinement(set, b, p);
+
+      part *= chain[p]->gain[refinement ? refinement->level : 1];
+    }
+    share += part;
+  }
+  *error = isfinite(share) ? fmax(1 - share, 0) : -1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  double share, unknowns;
+} Tally;
+
+/* Adds up a regular set without storing it, and gives up once it is too large. */
+static void AddUp(PetscInt dim, const SGChain chain[], const PetscReal weight[], double budget, Tally block,
+                  Tally *total)
+{
+  if (!dim) *total = (Tally){total->share + block.share, total->unknowns + block.unknowns};
+  for (PetscInt l = 1; dim && l <= (*chain)->extent.levels && total->unknowns <= MOST_UNKNOWNS; l++) {
+    const double left = budget - *weight * SGChainDepth(*chain, l);
+
+    if (left < -1e-9) break;
+    AddUp(dim - 1, chain + 1, weight + 1, left,
+          (Tally){block.share * (*chain)->gain[l], block.unknowns * (double)(*chain)->extent.size[l]}, total);
+  }
+}
+
+static void SetBaseSize(PetscInt dim, const SGChain chain[], const PetscBool marked[], double size)
+{
+  for (PetscInt p = 0; p < dim; p++)
+    if (marked[p]) chain[p]->baseSize = fmax(size, (double)chain[p]->extent.size[1]);
+}
+
+PetscErrorCode SGChooseBaseSize(MPI_Comm comm, PetscInt dim, const SGChain chain[], const PetscBool marked[],
+                                const PetscReal weight[])
+{
+  double chosen = SG_LEAST_BASE_SIZE;
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < dim; p++) PetscCall(MeasureGains(comm, chain[p]));
+  for (PetscInt size = SG_LEAST_BASE_SIZE; size < MOST_UNKNOWNS; size += size / 8) {
+    Tally total = {0, 0};
+
+    SetBaseSize(dim, chain, marked, (double)size);
+    AddUp(dim, chain, weight, 1, (Tally){1, 1}, &total);
+    if (total.unknowns > MOST_UNKNOWNS || !isfinite(total.share)) break;
+    chosen = (double)size;
+    if (total.share >= 1 - TOLERANCE) break;
+  }
+  SetBaseSize(dim, chain, marked, chosen);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

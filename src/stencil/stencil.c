@@ -1,0 +1,208 @@
+/* A key holds a row's field and coordinates as digits, in a radix wide enough for their differences. A small hash table
+   takes the difference of two keys to a slot, so reading an entry costs no division. */
+#include "stencil/stencil.h"
+#include "sys/hash.h"
+#include "sys/storage.h"
+
+enum { TABLE_BITS = 12, TABLE_SIZE = 1 << TABLE_BITS, MAX_SLOTS = TABLE_SIZE / 2 };
+
+/* Slots are stored plus one, so that zero marks a free cell. */
+struct SGSlotTable {
+  PetscInt used;
+  struct {
+    PetscInt64 difference;
+    PetscInt slot;
+  } cell[TABLE_SIZE];
+};
+
+static inline size_t FindCell(const SGSlotTable *table, PetscInt64 difference)
+{
+  size_t c = (uint64_t)difference * 0x9E3779B97F4A7C15U >> (64 - TABLE_BITS);
+
+  while (PetscUnlikely(table->cell[c].difference != difference && table->cell[c].slot)) c = (c + 1) % TABLE_SIZE;
+  return c;
+}
+
+static PetscErrorCode MakeKeys(SGStencil *stencil, const char fixed[])
+{
+  const SGGrid *grid = stencil->grid;
+  const PetscInt fields = grid->fields;
+  PetscScalar *words;
+
+  PetscFunctionBegin;
+  PetscCall(SGAllocateAligned(stencil->local->rows + stencil->local->ghosts, &stencil->keyAllocation, &words));
+  stencil->key = (PetscInt64 *)words;
+  for (SGRun run = {0}; SGGridNextRun(grid, &grid->whole, &run);) {
+    PetscInt64 key = 0;
+
+    for (PetscInt p = grid->dim - 1; p >= 0; p--) key = key * (2 * (PetscInt64)grid->whole.size[p] - 1) + run.at[p];
+    for (PetscInt k = 0, row = run.node * fields; k < run.length * fields; k++, row++)
+      stencil->key[row] = fixed[row] ? -1 : key * fields + k;
+  }
+  PetscCall(SGLocalRowsFillGhosts(stencil->local, MPIU_INT64, sizeof *stencil->key, stencil->key));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The slot of a difference that is new; the stencil stops being compact if it has none. */
+static PetscInt NewSlot(SGStencil *stencil, PetscInt64 difference)
+{
+  const SGGrid *grid = stencil->grid;
+  signed char *offset = stencil->offset[stencil->slots];
+  PetscInt slot = SG_SLOT_CENTRE;
+
+  difference /= grid->fields;
+  for (PetscInt p = 0; p < grid->dim; p++) {
+    const PetscInt64 n = grid->whole.size[p], radix = 2 * n - 1;
+    const PetscInt digit = (PetscInt)((difference % radix + radix + n - 1) % radix - (n - 1));
+    const PetscInt step = SGShortStep(digit, (PetscInt)n);
+
+    if (step != digit) stencil->periodic[p] = PETSC_TRUE;
+    if (PetscAbsInt(step) > SG_MAX_REACH) stencil->compact = PETSC_FALSE;
+    stencil->reach[p] = PetscMax(stencil->reach[p], PetscAbsInt(step));
+    offset[p] = (signed char)step;
+    difference = (difference - digit) / radix;
+  }
+  while (memcmp(stencil->offset[slot], offset, grid->dim) != 0) slot++;
+  if (slot == stencil->slots) stencil->slots++;
+  return slot;
+}
+
+static inline PetscBool IsForeign(PetscInt fields, PetscInt64 difference)
+{
+  return fields > 1 && difference % fields ? PETSC_TRUE : PETSC_FALSE;
+}
+
+static void FindSlots(SGStencil *stencil)
+{
+  const SGLocalRows *local = stencil->local;
+  const PetscInt64 *key = stencil->key;
+  SGSlotTable *table = stencil->table;
+
+  for (PetscInt row = 0; row < local->rows; row++) {
+    if (key[row] < 0) continue;
+    SGForEachEntry (local, row, part, k) {
+      const PetscInt64 other = key[part->base + part->column[k]], difference = other - key[row];
+      const size_t c = FindCell(table, difference);
+
+      if (table->cell[c].slot || other < 0 || part->value[k] == 0) continue;
+      if (IsForeign(stencil->grid->fields, difference)) continue;
+      table->cell[c].difference = difference;
+      table->cell[c].slot = NewSlot(stencil, difference) + 1;
+      if (++table->used == MAX_SLOTS - SG_SLOT_NEIGHBOURS) stencil->compact = PETSC_FALSE;
+      if (!stencil->compact) return;
+    }
+  }
+}
+
+static PetscErrorCode AgreeOnShape(SGStencil *stencil)
+{
+  const PetscInt dim = stencil->grid->dim;
+  PetscInt most[2 * SG_GRID_MAX_DIM + 1];
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < dim; p++) {
+    most[p] = stencil->reach[p];
+    most[dim + p] = stencil->periodic[p];
+  }
+  most[2 * dim] = !stencil->compact;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, (int)(2 * dim + 1), MPIU_INT, MPI_MAX, stencil->local->comm));
+  for (PetscInt p = 0; p < dim; p++) {
+    stencil->reach[p] = most[p];
+    stencil->periodic[p] = most[dim + p] ? PETSC_TRUE : PETSC_FALSE;
+  }
+  stencil->compact = most[2 * dim] ? PETSC_FALSE : PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGStencilCreate(const SGLocalRows *local, const SGGrid *grid, const char fixed[], SGStencil *stencil)
+{
+  PetscFunctionBegin;
+  *stencil = (SGStencil){.local = local, .grid = grid, .compact = PETSC_TRUE, .slots = SG_SLOT_NEIGHBOURS};
+  PetscCall(PetscCalloc2(MAX_SLOTS, &stencil->offset, 1, &stencil->table));
+  PetscCall(MakeKeys(stencil, fixed));
+  FindSlots(stencil);
+  PetscCall(AgreeOnShape(stencil));
+  PetscCall(PetscMalloc1(stencil->slots, &stencil->value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGStencilDestroy(SGStencil *stencil)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree2(stencil->offset, stencil->table));
+  PetscCall(PetscFree(stencil->keyAllocation));
+  PetscCall(PetscFree(stencil->value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGStencilFreeBox(const SGStencil *stencil, PetscInt field, SGBox *box)
+{
+  const SGGrid *grid = stencil->grid;
+  PetscInt least[SG_GRID_MAX_DIM][2]; /* the low corner, and minus the end */
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < grid->dim; p++) least[p][0] = least[p][1] = grid->whole.size[p];
+  for (SGRun run = {0}; SGGridNextRun(grid, &grid->whole, &run);) {
+    const PetscInt64 *key = stencil->key + run.node * grid->fields + field;
+    PetscInt begin = 0, end = run.length;
+
+    while (begin < end && key[begin * grid->fields] < 0) begin++;
+    while (begin < end && key[(end - 1) * grid->fields] < 0) end--;
+    for (PetscInt p = 0; p < grid->dim && begin < end; p++) {
+      least[p][0] = PetscMin(least[p][0], stencil->periodic[p] ? 0 : run.at[p] + (p ? 0 : begin));
+      least[p][1] = PetscMin(least[p][1], stencil->periodic[p] ? -grid->whole.size[p] : -run.at[p] - (p ? 1 : end));
+    }
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, least, (int)(2 * grid->dim), MPIU_INT, MPI_MIN, stencil->local->comm));
+  *box = (SGBox){{0}, {0}};
+  for (PetscInt p = 0; p < grid->dim && least[p][1] < 0; p++) {
+    box->corner[p] = least[p][0];
+    box->size[p] = -least[p][1] - least[p][0];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SGStencilRead(const SGStencil *stencil, PetscInt field, const SGRun *run, const double rowScale[])
+{
+  const PetscInt fields = stencil->grid->fields;
+  const PetscInt64 *key = stencil->key;
+  const SGSlotTable *table = stencil->table;
+  double(*restrict value)[SG_RUN_LENGTH] = stencil->value;
+
+  for (PetscInt s = 0; s < stencil->slots; s++) memset(value[s], 0, run->length * sizeof(double));
+  for (PetscInt i = 0, row = run->node * fields + field; i < run->length; i++, row += fields) {
+    const double scale = rowScale ? rowScale[row] : 1;
+
+    if (key[row] < 0) continue;
+    SGForEachEntry (stencil->local, row, part, k) {
+      const PetscInt64 other = key[part->base + part->column[k]];
+      const PetscInt slot = table->cell[FindCell(table, other - key[row])].slot;
+
+      if (other < 0) continue;
+      if (slot) value[slot - 1][i] = scale * part->value[k];
+      else value[SG_SLOT_FOREIGN][i] += fabs(scale * part->value[k]);
+    }
+  }
+}
+
+PetscErrorCode SGStencilIsSymmetric(const SGStencil *stencil, PetscInt field, PetscBool *symmetric)
+{
+  const SGLocalRows *local = stencil->local;
+  const PetscInt64 *key = stencil->key;
+  double sum[2] = {0, 0}; /* the product with a random skew matrix, and the squares of the entries */
+
+  PetscFunctionBegin;
+  for (PetscInt row = field; row < local->rows; row += stencil->grid->fields) {
+    if (key[row] < 0) continue;
+    SGForEachEntry (local, row, part, k) {
+      const PetscInt64 other = key[part->base + part->column[k]];
+
+      if (other < 0 || other == key[row] || IsForeign(stencil->grid->fields, other - key[row])) continue;
+      sum[0] += (other > key[row] ? 1 : -1) * SGHashToReal((uint64_t)(other + key[row])) * part->value[k];
+      sum[1] += part->value[k] * part->value[k];
+    }
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 2, MPI_DOUBLE, MPI_SUM, local->comm));
+  *symmetric = fabs(sum[0]) <= 1e-11 * sqrt(sum[1]) ? PETSC_TRUE : PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

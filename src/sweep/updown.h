@@ -1,0 +1,38 @@
+/* A Kronecker product of 1D operators that couple all levels, applied on a downward-closed set. */
+#pragma once
+
+#include "sweep/sweep.h"
+
+/* The runs of the local array that hold one direction's poles of a single unknown. */
+typedef struct {
+  PetscInt count;
+  PetscInt (*run)[2]; /* begin and end */
+} SGSingles;
+
+/* One direction's operator, as sweeps of one field, or of two that it maps from (u, v) to (V u, V v + S u). */
+typedef struct {
+  PetscInt direction;
+  SGSweep up;                /* the part that passes data to strictly coarser levels */
+  SGSweep down;              /* the rest */
+  SGSweep both;              /* their sum */
+  PetscScalar single, slope; /* V and S on a pole of one unknown, which sweeps skip */
+  const SGSingles *singles;
+} SGUpDown;
+
+typedef enum {
+  SG_ALL_COUPLINGS,    /* the exact product */
+  SG_COUPLINGS_IN_SET, /* only between blocks whose componentwise maximum is in the set */
+  SG_RISING,           /* one factor after another, cut to the set after each */
+  SG_FALLING           /* the same from the last factor to the first */
+} SGOrder;
+
+/* The caller frees singles->run. Not collective. */
+PETSC_INTERN PetscErrorCode SGFindSingles(SGLayout layout, PetscInt direction, SGSingles *singles);
+
+/* Applies the product of factors, listed by rising direction, in place to one local array per field. Collective. */
+PETSC_INTERN PetscErrorCode SGUpDownApplyInOrder(SGLayout layout, SGOrder order, PetscInt count,
+                                                 const SGUpDown factor[], PetscScalar *const local[]);
+
+/* The exact product on one field. It finds the singles itself. Collective. */
+PETSC_INTERN PetscErrorCode SGUpDownApply(SGLayout layout, PetscInt count, const SGUpDown factor[],
+                                          PetscScalar local[]);
