@@ -73,7 +73,7 @@ static double IterationCost(const SGFitted *fitted)
 
   for (const SGSumSolver *solver = fitted->solver; solver < fitted->solver + fitted->fields; solver++)
     for (PetscInt p = 0; p < solver->sum.dim; p++)
-      if (solver->basis[p].kind == SG_BASIS_DENSE) longest = fmax(longest, (double)solver->sum.axis[p].size);
+      if (solver->basis[p].kind == SG_TRANSFORM_DENSE) longest = fmax(longest, (double)solver->sum.axis[p].size);
   return fmax(1, longest / 450);
 }
 

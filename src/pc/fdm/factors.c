@@ -7,7 +7,7 @@
 
 /* The factors of one direction in the layout of its axis, each as the K of an axis of its own. */
 typedef struct {
-  SGGridAxis *term;
+  SGBandPair *term;
   double *multiple; /* of the mass matrix with the same trace */
   double *distance; /* from that multiple, relative to the factor's size */
 } Direction;
@@ -34,47 +34,47 @@ static PetscErrorCode MeasureBand(const SGKronecker *k, PetscInt factor, PetscIn
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadFactor(Mat factor, SGGridAxis *axis)
+static PetscErrorCode ReadFactor(Mat factor, SGBandPair *axis)
 {
   SGSparse A;
 
   PetscFunctionBegin;
   if (factor) PetscCall(SGMatGetSparse(factor, &A));
   for (PetscInt i = 0; i < axis->size; i++) {
-    if (!factor) axis->K[SGAxisEntry(axis, i, 0)] = 1;
+    if (!factor) axis->K[SGPairEntry(axis, i, 0)] = 1;
     for (PetscInt e = factor ? A.start[i] : 0; factor && e < A.start[i + 1]; e++) {
       const PetscInt step = A.column[e] - i;
 
       if (A.value[e] != 0)
-        axis->K[SGAxisEntry(axis, i, axis->periodic ? SGShortStep(step, axis->size) : step)] = A.value[e];
+        axis->K[SGPairEntry(axis, i, axis->periodic ? SGShortStep(step, axis->size) : step)] = A.value[e];
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static double Trace(const SGGridAxis *axis, const double matrix[])
+static double Trace(const SGBandPair *axis, const double matrix[])
 {
   double trace = 0;
 
-  for (PetscInt i = 0; i < axis->size; i++) trace += matrix[SGAxisEntry(axis, i, 0)];
+  for (PetscInt i = 0; i < axis->size; i++) trace += matrix[SGPairEntry(axis, i, 0)];
   return trace;
 }
 
 /* 1 for entries of one sign, and near 0 for a difference operator. */
-static double MassLikeness(const SGGridAxis *axis)
+static double MassLikeness(const SGBandPair *axis)
 {
   double sum = 0, size = 0;
 
-  for (size_t e = 0; e < SGAxisEntries(axis); e++) {
+  for (size_t e = 0; e < SGPairEntries(axis); e++) {
     sum += axis->K[e];
     size += fabs(axis->K[e]);
   }
   return size > 0 ? fabs(sum) / size : 0;
 }
 
-static PetscErrorCode ChooseMass(const SGKronecker *k, PetscInt factor, const Direction *direction, SGGridAxis *axis)
+static PetscErrorCode ChooseMass(const SGKronecker *k, PetscInt factor, const Direction *direction, SGBandPair *axis)
 {
-  const SGGridAxis *best = direction->term;
+  const SGBandPair *best = direction->term;
   double bestScore = -1;
 
   PetscFunctionBegin;
@@ -88,17 +88,17 @@ static PetscErrorCode ChooseMass(const SGKronecker *k, PetscInt factor, const Di
     bestScore = fmax(bestScore, score);
   }
   const double trace = Trace(best, best->K);
-  for (size_t e = 0; e < SGAxisEntries(axis) && trace != 0; e++) axis->M[e] = best->K[e] * (double)axis->size / trace;
-  PetscCall(SGAxisRepairMass(axis));
+  for (size_t e = 0; e < SGPairEntries(axis) && trace != 0; e++) axis->M[e] = best->K[e] * (double)axis->size / trace;
+  PetscCall(SGPairRepairMass(axis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void CompareWithMass(const SGGridAxis *axis, const double factor[], double *multiple, double *distance)
+static void CompareWithMass(const SGBandPair *axis, const double factor[], double *multiple, double *distance)
 {
   double gap = 0, size = 0;
 
   *multiple = Trace(axis, factor) / Trace(axis, axis->M);
-  for (size_t e = 0; e < SGAxisEntries(axis); e++) {
+  for (size_t e = 0; e < SGPairEntries(axis); e++) {
     gap += fabs(factor[e] - *multiple * axis->M[e]);
     size += fabs(factor[e]);
   }
@@ -106,7 +106,7 @@ static void CompareWithMass(const SGGridAxis *axis, const double factor[], doubl
 }
 
 static PetscErrorCode ReadDirection(MPI_Comm comm, const SGKronecker *k, PetscInt factor, Direction *direction,
-                                    SGGridAxis *axis)
+                                    SGBandPair *axis)
 {
   const PetscInt n = k->rows[factor];
   PetscBool periodic;
@@ -118,10 +118,10 @@ static PetscErrorCode ReadDirection(MPI_Comm comm, const SGKronecker *k, PetscIn
   if (bytes > 1e8)
     PetscCall(SGCheckMemory(comm, bytes, "A Kronecker sum with such wide factors",
                             "reorder the factors, or convert the matrix to AIJ and use -pc_type sggensys"));
-  PetscCall(SGAxisCreate(n, reach, periodic, axis));
+  PetscCall(SGPairCreate(n, reach, periodic, axis));
   PetscCall(PetscMalloc3(k->terms, &direction->term, k->terms, &direction->multiple, k->terms, &direction->distance));
   for (PetscInt t = 0; t < k->terms; t++) {
-    PetscCall(SGAxisCreate(n, reach, periodic, &direction->term[t]));
+    PetscCall(SGPairCreate(n, reach, periodic, &direction->term[t]));
     PetscCall(ReadFactor(k->factor[t * k->dim + factor], &direction->term[t]));
   }
   PetscCall(ChooseMass(k, factor, direction, axis));
@@ -158,11 +158,11 @@ static PetscBool AddTerm(const Direction direction[], PetscInt t, double weight,
   }
   for (PetscInt p = 0; p < sum->dim; p++)
     if (p != own || !unlike) weight *= direction[p].multiple[t];
-  for (SGGridAxis *axis = sum->axis; axis < sum->axis + sum->dim; axis++) {
+  for (SGBandPair *axis = sum->axis; axis < sum->axis + sum->dim; axis++) {
     const double *added = unlike ? direction[own].term[t].K : axis->M;
 
     if (unlike && axis != sum->axis + own) continue;
-    for (size_t e = 0; e < SGAxisEntries(axis); e++) axis->K[e] += weight * added[e];
+    for (size_t e = 0; e < SGPairEntries(axis); e++) axis->K[e] += weight * added[e];
     if (!unlike) axis->shift += weight;
   }
   return unlike <= 1 ? PETSC_TRUE : PETSC_FALSE;
@@ -183,8 +183,8 @@ static PetscErrorCode ReadSum(MPI_Comm comm, const SGKronecker *k, const PetscIn
     if (!AddTerm(direction, t, weight, sum)) *exact = PETSC_FALSE;
   }
   for (PetscInt p = 0; p < sum->dim; p++) {
-    if (SGAxisSkewness(&sum->axis[p], sum->axis[p].K) > 1e-12) skew += SGAxisIsBanded(&sum->axis[p]) ? 1 : 2;
-    for (PetscInt t = 0; t < k->terms; t++) PetscCall(SGAxisDestroy(&direction[p].term[t]));
+    if (SGPairSkewness(&sum->axis[p], sum->axis[p].K) > 1e-12) skew += SGPairIsBanded(&sum->axis[p]) ? 1 : 2;
+    for (PetscInt t = 0; t < k->terms; t++) PetscCall(SGPairDestroy(&direction[p].term[t]));
     PetscCall(PetscFree3(direction[p].term, direction[p].multiple, direction[p].distance));
   }
   if (skew > 1) *exact = PETSC_FALSE;

@@ -7,7 +7,7 @@
 enum { COARSEST_SIZE = 32 };
 
 typedef struct {
-  SGAxisLevels levels;
+  SGLineLevels levels;
   double *weight;
   PetscInt level;
   PetscBool coarsened; /* by the current step */
@@ -22,7 +22,7 @@ typedef struct {
 
 static double Stiffness(const Axis *axis, double shift)
 {
-  const SGAxisLevel level = axis->levels.level[axis->level];
+  const SGLineLevel level = axis->levels.level[axis->level];
   const SGLevelPoint *point = level.point;
 
   if (level.size == 1) return -1;
@@ -58,7 +58,7 @@ static PetscErrorCode Interpolate(const Field *field, const PetscInt at[], Petsc
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   const Axis *axis = &field->axis[p];
-  const SGAxisLevel level = axis->levels.level[axis->level];
+  const SGLineLevel level = axis->levels.level[axis->level];
   const SGLevelPoint *point = &level.point[at[p]];
 
   index *= axis->levels.level[axis->level + axis->coarsened].size;
@@ -136,9 +136,9 @@ static PetscErrorCode CreateField(const SGKroneckerSum *sum, Field *field)
   PetscFunctionBegin;
   field->dim = sum->dim;
   for (PetscInt p = 0; p < sum->dim; p++) {
-    PetscCall(SGAxisLevelsCreate(&sum->axis[p], &field->axis[p].levels));
+    PetscCall(SGLineLevelsCreate(&sum->axis[p], &field->axis[p].levels));
     PetscCall(PetscMalloc1(sum->axis[p].size, &field->axis[p].weight));
-    PetscCall(SGAxisLevelsWeights(&sum->axis[p], &field->axis[p].levels, field->axis[p].weight));
+    PetscCall(SGLineLevelsWeights(&sum->axis[p], &field->axis[p].levels, field->axis[p].weight));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -147,7 +147,7 @@ static PetscErrorCode DestroyField(Field *field)
 {
   PetscFunctionBegin;
   for (PetscInt p = 0; p < field->dim; p++) {
-    PetscCall(SGAxisLevelsDestroy(&field->axis[p].levels));
+    PetscCall(SGLineLevelsDestroy(&field->axis[p].levels));
     PetscCall(PetscFree(field->axis[p].weight));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

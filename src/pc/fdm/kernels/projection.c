@@ -15,7 +15,7 @@ SG_INLINE PetscInt After(PetscInt i, PetscInt n)
   return i + 1 < n ? i + 1 : 0;
 }
 
-SG_INLINE void SolveMass(SGAxisLevel level, PetscBool periodic, const SGLanes *load, SGLanes *u)
+SG_INLINE void SolveMass(SGLineLevel level, PetscBool periodic, const SGLanes *load, SGLanes *u)
 {
   const SGLevelPoint *point = level.point;
   const PetscInt end = level.size - 1;
@@ -28,7 +28,7 @@ SG_INLINE void SolveMass(SGAxisLevel level, PetscBool periodic, const SGLanes *l
     u[i] = carry = (u[i] * point[i].pivot - point[i].last * border) - point[i + 1].lower * carry;
 }
 
-SG_INLINE void Restrict(SGAxisLevel level, const SGLanes *fine, SGLanes *coarse)
+SG_INLINE void Restrict(SGLineLevel level, const SGLanes *fine, SGLanes *coarse)
 {
   for (PetscInt i = 0; i < level.size; i++) {
     const PetscInt before = Before(i, level.size), after = After(i, level.size), c = level.point[i].coarse;
@@ -39,7 +39,7 @@ SG_INLINE void Restrict(SGAxisLevel level, const SGLanes *fine, SGLanes *coarse)
 
 SG_VECTORISED void SGSplitLevels(const void *context, const SGTile *tile)
 {
-  const SGAxisLevels *axis = context;
+  const SGLineLevels *axis = context;
 
   for (PetscInt b = 0; b < tile->bundles; b++) {
     const SGRows pole = SGTileRows(tile, 0, 1, b);
@@ -47,7 +47,7 @@ SG_VECTORISED void SGSplitLevels(const void *context, const SGTile *tile)
 
     for (PetscInt i = 0; i < axis->level[0].size; i++) load[i] = SGRow(pole, i);
     for (PetscInt l = 0; l < axis->levels; l++, swap = load, load = u, u = swap) {
-      const SGAxisLevel level = axis->level[l];
+      const SGLineLevel level = axis->level[l];
 
       SolveMass(level, axis->periodic, load, u);
       for (PetscInt i = 0; i < level.size; i++) {
@@ -62,7 +62,7 @@ SG_VECTORISED void SGSplitLevels(const void *context, const SGTile *tile)
 }
 
 /* The load that the surpluses of one level put on the next. The values are the surpluses, with zeros between. */
-SG_INLINE void SurplusLoad(SGAxisLevel level, const SGLanes *values, SGLanes *fine)
+SG_INLINE void SurplusLoad(SGLineLevel level, const SGLanes *values, SGLanes *fine)
 {
   for (PetscInt i = 0; i < level.size; i++) {
     const PetscInt before = Before(i, level.size);
@@ -74,7 +74,7 @@ SG_INLINE void SurplusLoad(SGAxisLevel level, const SGLanes *values, SGLanes *fi
 
 SG_VECTORISED void SGJoinLevels(const void *context, const SGTile *tile)
 {
-  const SGAxisLevels *axis = context;
+  const SGLineLevels *axis = context;
   const PetscInt size = axis->level[0].size;
 
   for (PetscInt b = 0; b < tile->bundles; b++) {
@@ -83,7 +83,7 @@ SG_VECTORISED void SGJoinLevels(const void *context, const SGTile *tile)
 
     coarse[0] = SGRow(pole, axis->level[axis->levels - 1].point[0].node);
     for (PetscInt l = axis->levels - 2; l >= 0; l--, swap = coarse, coarse = u, u = swap) {
-      const SGAxisLevel level = axis->level[l];
+      const SGLineLevel level = axis->level[l];
       const SGLevelPoint *point = level.point;
       SGLanes *shadow = load + size;
 

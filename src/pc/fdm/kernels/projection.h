@@ -16,14 +16,14 @@ typedef struct {
 typedef struct {
   PetscInt size;
   SGLevelPoint *point;
-} SGAxisLevel;
+} SGLineLevel;
 
 /* Level 0 is the finest, and the last has one point. No two neighbours are dropped together. */
 typedef struct {
   PetscInt levels;
   PetscBool periodic;
-  SGAxisLevel *level;
-} SGAxisLevels;
+  SGLineLevel *level;
+} SGLineLevels;
 
 /* From a load to the hierarchical surplus of its projection on each level. Scratch: four lengths. */
 PETSC_INTERN SGKernel SGSplitLevels;

@@ -10,7 +10,7 @@ static double FourierCost(const SGWaves *waves)
   return rest == 1 ? 128 : 1200;
 }
 
-PetscErrorCode SGAxisBasisCost(const SGGridAxis *axis, double *cost)
+PetscErrorCode SGLineBasisCost(const SGBandPair *axis, double *cost)
 {
   SGWaves waves;
   PetscBool uniform;
@@ -22,7 +22,7 @@ PetscErrorCode SGAxisBasisCost(const SGGridAxis *axis, double *cost)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Diagonalise(MPI_Comm comm, const SGGridAxis *axis, SGAxisBasis *basis)
+static PetscErrorCode Diagonalise(MPI_Comm comm, const SGBandPair *axis, SGLineBasis *basis)
 {
   const double denseFlops = 2 * (double)axis->size;
   SGWaves waves;
@@ -33,14 +33,14 @@ static PetscErrorCode Diagonalise(MPI_Comm comm, const SGGridAxis *axis, SGAxisB
   if (uniform && FourierCost(&waves) < denseFlops) {
     const double flops = 2.5 * (double)waves.period * log2((double)waves.period) / (double)axis->size;
 
-    basis->kind = SG_BASIS_FOURIER;
+    basis->kind = SG_TRANSFORM_FOURIER;
     PetscCall(SGWavesCreateTransforms(axis, &waves, basis->fourier));
     for (PetscInt k = 0; k < axis->size; k++) basis->made[k] = SGWavesEigenvalue(axis, &waves, k);
     for (PetscInt way = 0; way < 2; way++)
       basis->sweep[way] =
           (SGSweep){SGFourierTransform, &basis->fourier[way], .fields = 1, .scratch = 4, .flops = flops};
   } else {
-    basis->kind = SG_BASIS_DENSE;
+    basis->kind = SG_TRANSFORM_DENSE;
     PetscCall(SGEigenvectorsCreate(comm, axis, uniform ? &waves : NULL, basis->made, basis->dense));
     for (PetscInt way = 0; way < 2; way++)
       basis->sweep[way] =
@@ -49,33 +49,33 @@ static PetscErrorCode Diagonalise(MPI_Comm comm, const SGGridAxis *axis, SGAxisB
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SplitIntoLevels(const SGGridAxis *axis, SGAxisBasis *basis)
+static PetscErrorCode SplitIntoLevels(const SGBandPair *axis, SGLineBasis *basis)
 {
   PetscFunctionBegin;
-  basis->kind = SG_BASIS_LEVELS;
-  PetscCall(SGAxisLevelsCreate(axis, &basis->levels));
-  PetscCall(SGAxisLevelsWeights(axis, &basis->levels, basis->made));
+  basis->kind = SG_TRANSFORM_LEVELS;
+  PetscCall(SGLineLevelsCreate(axis, &basis->levels));
+  PetscCall(SGLineLevelsWeights(axis, &basis->levels, basis->made));
   basis->sweep[0] = (SGSweep){SGSplitLevels, &basis->levels, .fields = 1, .scratch = 4, .flops = 22};
   basis->sweep[1] = (SGSweep){SGJoinLevels, &basis->levels, .fields = 1, .scratch = 4, .flops = 26};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Whether the new axis has the old mass matrix, and a stiffness matrix that is a multiple of the old, shifts apart. */
-static PetscBool IsMultiple(const SGGridAxis *old, const SGGridAxis *axis, double *factor)
+static PetscBool IsMultiple(const SGBandPair *old, const SGBandPair *axis, double *factor)
 {
   const double tolerance = 1e-12;
   double overlap = 0, square = 0;
 
   if (old->size != axis->size || old->reach != axis->reach || old->periodic != axis->periodic) return PETSC_FALSE;
-  for (size_t e = 0; e < SGAxisEntries(axis); e++) {
+  for (size_t e = 0; e < SGPairEntries(axis); e++) {
     const double before = old->K[e] - old->shift * old->M[e];
 
     overlap += before * (axis->K[e] - axis->shift * axis->M[e]);
     square += before * before;
   }
   *factor = square > 0 ? overlap / square : 0;
-  for (size_t e = 0; e < SGAxisEntries(axis); e++) {
-    const size_t centre = SGAxisEntry(axis, (PetscInt)(e / (2 * axis->reach + 1)), 0);
+  for (size_t e = 0; e < SGPairEntries(axis); e++) {
+    const size_t centre = SGPairEntry(axis, (PetscInt)(e / (2 * axis->reach + 1)), 0);
     const double predicted = *factor * (old->K[e] - old->shift * old->M[e]) + axis->shift * old->M[e];
 
     if (!(fabs(predicted - axis->K[e]) <= tolerance * fabs(axis->K[centre]))) return PETSC_FALSE;
@@ -94,33 +94,33 @@ static void SnapNullMode(PetscInt size, double value[])
     if (fabs(value[k]) == smallest) value[k] = 0;
 }
 
-PetscErrorCode SGAxisBasisSetUp(MPI_Comm comm, const SGGridAxis *axis, PetscBool exact, SGAxisBasis *basis)
+PetscErrorCode SGLineBasisSetUp(MPI_Comm comm, const SGBandPair *axis, PetscBool exact, SGLineBasis *basis)
 {
-  const PetscBool sameKind = basis->kind && exact == (basis->kind != SG_BASIS_LEVELS) ? PETSC_TRUE : PETSC_FALSE;
+  const PetscBool sameKind = basis->kind && exact == (basis->kind != SG_TRANSFORM_LEVELS) ? PETSC_TRUE : PETSC_FALSE;
   double factor;
 
   PetscFunctionBegin;
   if (!sameKind || !IsMultiple(&basis->axis, axis, &factor)) {
     factor = 1;
-    PetscCall(SGAxisBasisReset(basis));
-    PetscCall(SGAxisCopy(axis, &basis->axis));
+    PetscCall(SGLineBasisReset(basis));
+    PetscCall(SGPairCopy(axis, &basis->axis));
     PetscCall(PetscMalloc2(axis->size, &basis->made, axis->size, &basis->value));
     if (exact) PetscCall(Diagonalise(comm, axis, basis));
     else PetscCall(SplitIntoLevels(axis, basis));
   }
   for (PetscInt k = 0; k < axis->size; k++) basis->value[k] = factor * (basis->made[k] - basis->axis.shift);
-  if (SGAxisFloats(axis)) SnapNullMode(axis->size, basis->value);
+  if (SGPairFloats(axis)) SnapNullMode(axis->size, basis->value);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGAxisBasisReset(SGAxisBasis *basis)
+PetscErrorCode SGLineBasisReset(SGLineBasis *basis)
 {
   PetscFunctionBegin;
-  PetscCall(SGAxisDestroy(&basis->axis));
+  PetscCall(SGPairDestroy(&basis->axis));
   PetscCall(PetscFree2(basis->made, basis->value));
   PetscCall(SGWavesDestroyTransforms(basis->fourier));
   for (PetscInt way = 0; way < 2; way++) PetscCall(PetscFree(basis->dense[way].panels));
-  PetscCall(SGAxisLevelsDestroy(&basis->levels));
-  basis->kind = SG_BASIS_NONE;
+  PetscCall(SGLineLevelsDestroy(&basis->levels));
+  basis->kind = SG_TRANSFORM_NONE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

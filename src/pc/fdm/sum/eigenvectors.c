@@ -17,45 +17,45 @@ typedef struct {
   PetscBLASInt *integer;
 } Workspace;
 
-static void SolveTridiagonal(const SGGridAxis *axis, Workspace *w, double value[], double vector[])
+static void SolveTridiagonal(const SGBandPair *axis, Workspace *w, double value[], double vector[])
 {
   const PetscInt n = axis->size;
 
   for (PetscInt i = 0; i < n; i++) {
-    const double mass = axis->M[SGAxisEntry(axis, i, 0)];
+    const double mass = axis->M[SGPairEntry(axis, i, 0)];
 
-    value[i] = axis->K[SGAxisEntry(axis, i, 0)] / mass;
+    value[i] = axis->K[SGPairEntry(axis, i, 0)] / mass;
     if (i && axis->reach)
-      w->second[i - 1] = axis->K[SGAxisEntry(axis, i, -1)] / sqrt(mass * axis->M[SGAxisEntry(axis, i - 1, 0)]);
+      w->second[i - 1] = axis->K[SGPairEntry(axis, i, -1)] / sqrt(mass * axis->M[SGPairEntry(axis, i - 1, 0)]);
   }
   SG_STEVD("V", &w->n, value, w->second, vector, &w->n, w->real, &w->reals, w->integer, &w->integers, &w->info);
-  for (PetscInt i = 0; i < n; i++) w->second[i] = 1 / sqrt(axis->M[SGAxisEntry(axis, i, 0)]);
+  for (PetscInt i = 0; i < n; i++) w->second[i] = 1 / sqrt(axis->M[SGPairEntry(axis, i, 0)]);
   for (PetscInt k = 0; k < n; k++)
     for (PetscInt i = 0; i < n; i++) vector[(size_t)k * n + i] *= w->second[i];
 }
 
-static void SolveGeneral(const SGGridAxis *axis, Workspace *w, double value[], double vector[])
+static void SolveGeneral(const SGBandPair *axis, Workspace *w, double value[], double vector[])
 {
   const PetscBLASInt type = 1;
 
   for (PetscInt i = 0; i < axis->size; i++) {
     for (PetscInt o = -axis->reach; o <= axis->reach; o++) {
-      const PetscInt j = SGAxisColumn(axis, i, o);
+      const PetscInt j = SGPairColumn(axis, i, o);
 
       if (j < 0) continue;
-      vector[(size_t)i * axis->size + j] += axis->K[SGAxisEntry(axis, i, o)];
-      w->second[(size_t)i * axis->size + j] += axis->M[SGAxisEntry(axis, i, o)];
+      vector[(size_t)i * axis->size + j] += axis->K[SGPairEntry(axis, i, o)];
+      w->second[(size_t)i * axis->size + j] += axis->M[SGPairEntry(axis, i, o)];
     }
   }
   SG_SYGVD(&type, "V", "L", &w->n, vector, &w->n, w->second, &w->n, value, w->real, &w->reals, w->integer, &w->integers,
            &w->info);
 }
 
-static PetscErrorCode SolveByLapack(const SGGridAxis *axis, double value[], double vector[])
+static PetscErrorCode SolveByLapack(const SGBandPair *axis, double value[], double vector[])
 {
   const size_t n = axis->size;
   const PetscBool tridiagonal =
-      !axis->periodic && SGAxisBandwidth(axis, axis->K) <= 1 && !SGAxisBandwidth(axis, axis->M) ? PETSC_TRUE
+      !axis->periodic && SGPairBandwidth(axis, axis->K) <= 1 && !SGPairBandwidth(axis, axis->M) ? PETSC_TRUE
                                                                                                 : PETSC_FALSE;
   Workspace w = {.n = (PetscBLASInt)n,
                  .reals = (PetscBLASInt)(1 + 6 * n + (tridiagonal ? 1 : 2) * n * n),
@@ -77,7 +77,7 @@ static PetscErrorCode SolveByLapack(const SGGridAxis *axis, double value[], doub
 }
 
 /* On different processors LAPACK may choose different signs, and the ranks must agree. */
-static PetscErrorCode SolveOnFirstRank(MPI_Comm comm, const SGGridAxis *axis, double value[], double vector[])
+static PetscErrorCode SolveOnFirstRank(MPI_Comm comm, const SGBandPair *axis, double value[], double vector[])
 {
   PetscMPIInt rank;
 
@@ -89,7 +89,7 @@ static PetscErrorCode SolveOnFirstRank(MPI_Comm comm, const SGGridAxis *axis, do
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void SampleWaves(const SGGridAxis *axis, const SGWaves *waves, double value[], double vector[])
+static void SampleWaves(const SGBandPair *axis, const SGWaves *waves, double value[], double vector[])
 {
   for (PetscInt k = 0; k < axis->size; k++) {
     const double scale = 1 / sqrt(SGWavesNorm(axis, waves, k));
@@ -99,7 +99,7 @@ static void SampleWaves(const SGGridAxis *axis, const SGWaves *waves, double val
   }
 }
 
-PetscErrorCode SGEigenvectorsCreate(MPI_Comm comm, const SGGridAxis *axis, const SGWaves *waves, double eigenvalue[],
+PetscErrorCode SGEigenvectorsCreate(MPI_Comm comm, const SGBandPair *axis, const SGWaves *waves, double eigenvalue[],
                                     SGDenseMatrix matrix[2])
 {
   const PetscInt n = axis->size;

@@ -151,7 +151,7 @@ static void SplitMoments(Fit *fit)
 }
 
 /* C(p) if q is p, else E(p, q). Collective. */
-static PetscErrorCode Contract(const Fit *fit, PetscInt p, PetscInt q, const SGGridAxis *axis, double matrix[])
+static PetscErrorCode Contract(const Fit *fit, PetscInt p, PetscInt q, const SGBandPair *axis, double matrix[])
 {
   const SGStencil *stencil = fit->stencil;
   const double rows = fit->interior / (double)(axis->size - 2 * fit->margin[p]);
@@ -163,36 +163,36 @@ static PetscErrorCode Contract(const Fit *fit, PetscInt p, PetscInt q, const SGG
 
     if (q == p && !o && s != SG_SLOT_CENTRE) continue;
     for (PetscInt i = 0; i < axis->size; i++)
-      matrix[SGAxisEntry(axis, i, o)] += weight * fit->marginal[p].sum[(size_t)s * axis->size + i] / rows;
+      matrix[SGPairEntry(axis, i, o)] += weight * fit->marginal[p].sum[(size_t)s * axis->size + i] / rows;
   }
   PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, matrix, (int)SGAxisEntries(axis), MPI_DOUBLE, MPI_SUM, stencil->local->comm));
+      MPI_Allreduce(MPI_IN_PLACE, matrix, (int)SGPairEntries(axis), MPI_DOUBLE, MPI_SUM, stencil->local->comm));
   /* The diagonal comes last, so that the rows keep their sums whatever has cancelled in the other entries. */
   for (PetscInt i = 0; q == p && i < axis->size; i++)
     for (PetscInt o = -axis->reach; o <= axis->reach; o++)
-      if (o) matrix[SGAxisEntry(axis, i, 0)] -= matrix[SGAxisEntry(axis, i, o)];
+      if (o) matrix[SGPairEntry(axis, i, 0)] -= matrix[SGPairEntry(axis, i, o)];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MakeAxis(const Fit *fit, PetscInt p, SGGridAxis *axis)
+static PetscErrorCode MakeAxis(const Fit *fit, PetscInt p, SGBandPair *axis)
 {
   PetscInt q = -1;
 
   PetscFunctionBegin;
   for (PetscInt r = 0; r < fit->dim; r++)
     if (r != p && HasStiffness(fit, r) && (q < 0 || fabs(fit->k[r]) > fabs(fit->k[q]))) q = r;
-  PetscCall(SGAxisCreate(fit->size[p], fit->stencil->reach[p], fit->stencil->periodic[p], axis));
+  PetscCall(SGPairCreate(fit->size[p], fit->stencil->reach[p], fit->stencil->periodic[p], axis));
   axis->shift = fit->shift;
   PetscCall(Contract(fit, p, p, axis, axis->K));
   if (q >= 0) {
     PetscCall(Contract(fit, p, q, axis, axis->M));
-    for (size_t e = 0; e < SGAxisEntries(axis); e++) axis->M[e] = (axis->M[e] - fit->m[q] * axis->K[e]) / fit->k[q];
+    for (size_t e = 0; e < SGPairEntries(axis); e++) axis->M[e] = (axis->M[e] - fit->m[q] * axis->K[e]) / fit->k[q];
   } else if (fit->dim > 1 && fabs(fit->k[p]) < 1e-2 * fabs(fit->shift)) {
-    for (size_t e = 0; e < SGAxisEntries(axis); e++) axis->M[e] = axis->K[e] / fit->shift;
+    for (size_t e = 0; e < SGPairEntries(axis); e++) axis->M[e] = axis->K[e] / fit->shift;
   } else {
-    for (PetscInt i = 0; i < axis->size; i++) axis->M[SGAxisEntry(axis, i, 0)] = 1;
+    for (PetscInt i = 0; i < axis->size; i++) axis->M[SGPairEntry(axis, i, 0)] = 1;
   }
-  PetscCall(SGAxisRepairMass(axis));
+  PetscCall(SGPairRepairMass(axis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,33 +10,33 @@ static const double band = 2.5;
 
 /* conductance[i] joins points i - 1 and i. The first and last lead outside, or both round a periodic axis. */
 typedef struct {
-  SGAxisLevel level;
+  SGLineLevel level;
   double *conductance;
   PetscBool periodic;
 } Chain;
 
 /* Folds a row of a wider matrix into the entry towards the next point, keeping its second moment. */
-static double EdgeConductance(const SGGridAxis *axis, PetscInt row, PetscInt sense)
+static double EdgeConductance(const SGBandPair *axis, PetscInt row, PetscInt sense)
 {
   double moment = 0;
 
   for (PetscInt o = 1; o <= axis->reach; o++) {
-    const size_t entry = SGAxisEntry(axis, row, sense * o);
+    const size_t entry = SGPairEntry(axis, row, sense * o);
 
     moment += (double)(o * o) * (axis->K[entry] - axis->shift * axis->M[entry]);
   }
   return fabs(moment);
 }
 
-static void StartChain(const SGGridAxis *axis, Chain *chain)
+static void StartChain(const SGBandPair *axis, Chain *chain)
 {
   const PetscInt n = axis->size;
-  const PetscBool narrow = SGAxisBandwidth(axis, axis->M) == 1 ? PETSC_TRUE : PETSC_FALSE;
+  const PetscBool narrow = SGPairBandwidth(axis, axis->M) == 1 ? PETSC_TRUE : PETSC_FALSE;
   double *c = chain->conductance;
 
   for (PetscInt i = 0; i < n; i++) {
-    const size_t centre = SGAxisEntry(axis, i, 0);
-    const double sum = SGAxisRowSum(axis, axis->M, i);
+    const size_t centre = SGPairEntry(axis, i, 0);
+    const double sum = SGPairRowSum(axis, axis->M, i);
 
     chain->level.point[i] = (SGLevelPoint){
         .node = i, .mass = narrow || sum <= 0 ? axis->M[centre] : sum, .edge = narrow ? axis->M[centre + 1] : 0};
@@ -44,8 +44,8 @@ static void StartChain(const SGGridAxis *axis, Chain *chain)
   }
   c[n] = c[0];
   if (axis->periodic || n == 1) return;
-  c[0] = c[1] * fmax(SGAxisLeak(axis, 0), 0);
-  c[n] = c[n - 1] * fmax(SGAxisLeak(axis, 1), 0);
+  c[0] = c[1] * fmax(SGPairLeak(axis, 0), 0);
+  c[n] = c[n - 1] * fmax(SGPairLeak(axis, 1), 0);
 }
 
 static double HatRatio(const Chain *chain, PetscInt i)
@@ -84,7 +84,7 @@ static PetscInt Drop(Chain *chain, PetscBool backwards, double *ceiling)
 }
 
 /* The Galerkin mass matrix. A dropped point adds to its two neighbours and to the edge between them. */
-static void CoarsenMass(SGAxisLevel fine, SGAxisLevel coarse)
+static void CoarsenMass(SGLineLevel fine, SGLineLevel coarse)
 {
   for (PetscInt i = 0; i < fine.size; i++) {
     const SGLevelPoint *p = &fine.point[i], *before = &fine.point[i ? i - 1 : fine.size - 1];
@@ -122,7 +122,7 @@ static void CoarsenConductances(Chain *chain, PetscInt kept)
 }
 
 /* Cholesky's method on a cyclic tridiagonal matrix fills in the last row only. */
-static void FactorMass(SGAxisLevel level, PetscBool periodic)
+static void FactorMass(SGLineLevel level, PetscBool periodic)
 {
   SGLevelPoint *point = level.point;
   const PetscInt end = level.size - 1;
@@ -142,19 +142,19 @@ static void FactorMass(SGAxisLevel level, PetscBool periodic)
   point[end].pivot = 1 / corner;
 }
 
-PetscErrorCode SGAxisLevelsCreate(const SGGridAxis *axis, SGAxisLevels *levels)
+PetscErrorCode SGLineLevelsCreate(const SGBandPair *axis, SGLineLevels *levels)
 {
   Chain chain = {.level.size = axis->size, .periodic = axis->periodic};
   double ceiling = PETSC_MAX_REAL;
 
   PetscFunctionBegin;
-  *levels = (SGAxisLevels){.periodic = axis->periodic};
+  *levels = (SGLineLevels){.periodic = axis->periodic};
   PetscCall(PetscMalloc1(axis->size, &levels->level));
   PetscCall(PetscMalloc1(axis->size + 1, &chain.conductance));
   PetscCall(PetscMalloc1(axis->size, &chain.level.point));
   StartChain(axis, &chain);
   for (;;) {
-    SGAxisLevel coarse;
+    SGLineLevel coarse;
 
     FactorMass(chain.level, axis->periodic);
     levels->level[levels->levels++] = chain.level;
@@ -170,7 +170,7 @@ PetscErrorCode SGAxisLevelsCreate(const SGGridAxis *axis, SGAxisLevels *levels)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGAxisLevelsDestroy(SGAxisLevels *levels)
+PetscErrorCode SGLineLevelsDestroy(SGLineLevels *levels)
 {
   PetscFunctionBegin;
   for (PetscInt l = 0; l < levels->levels; l++) PetscCall(PetscFree(levels->level[l].point));
@@ -180,7 +180,7 @@ PetscErrorCode SGAxisLevelsDestroy(SGAxisLevels *levels)
 }
 
 /* The Rayleigh quotient of a bundle of random functions on one level. The work array holds six lengths. */
-static double LevelWeight(const SGGridAxis *axis, const SGAxisLevels *levels, SGAxisLevel level, SGLanes work[])
+static double LevelWeight(const SGBandPair *axis, const SGLineLevels *levels, SGLineLevel level, SGLanes work[])
 {
   const PetscInt n = axis->size, size[] = {0, n};
   const SGTile tile = {
@@ -194,19 +194,19 @@ static double LevelWeight(const SGGridAxis *axis, const SGAxisLevels *levels, SG
   SGJoinLevels(levels, &tile);
   for (PetscInt lane = 0; lane < SG_LANES; lane++) {
     for (PetscInt i = 0; i < n; i++) u[i] = work[i][lane];
-    stiffness += SGAxisEnergy(axis, axis->K, u);
-    mass += SGAxisEnergy(axis, axis->M, u);
+    stiffness += SGPairEnergy(axis, axis->K, u);
+    mass += SGPairEnergy(axis, axis->M, u);
   }
   return stiffness / mass;
 }
 
-PetscErrorCode SGAxisLevelsWeights(const SGGridAxis *axis, const SGAxisLevels *levels, double weight[])
+PetscErrorCode SGLineLevelsWeights(const SGBandPair *axis, const SGLineLevels *levels, double weight[])
 {
   double *work;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(6 * (size_t)axis->size * SG_LANES, &work));
-  for (const SGAxisLevel *level = levels->level; level < levels->level + levels->levels; level++) {
+  for (const SGLineLevel *level = levels->level; level < levels->level + levels->levels; level++) {
     const double value = LevelWeight(axis, levels, *level, (SGLanes *)work);
 
     for (const SGLevelPoint *p = level->point; p < level->point + level->size; p++)

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "pc/fdm/kernels/projection.h"
-#include "pc/fdm/sum/axis.h"
+#include "pc/fdm/sum/pair.h"
 
-PETSC_INTERN PetscErrorCode SGAxisLevelsCreate(const SGGridAxis *axis, SGAxisLevels *levels);
-PETSC_INTERN PetscErrorCode SGAxisLevelsDestroy(SGAxisLevels *levels);
+PETSC_INTERN PetscErrorCode SGLineLevelsCreate(const SGBandPair *axis, SGLineLevels *levels);
+PETSC_INTERN PetscErrorCode SGLineLevelsDestroy(SGLineLevels *levels);
 
 /* For each node, a typical ratio of stiffness to mass on the level where it is dropped. */
-PETSC_INTERN PetscErrorCode SGAxisLevelsWeights(const SGGridAxis *axis, const SGAxisLevels *levels, double weight[]);
+PETSC_INTERN PetscErrorCode SGLineLevelsWeights(const SGBandPair *axis, const SGLineLevels *levels, double weight[]);

@@ -9,22 +9,22 @@ typedef struct {
 /* The sum's entries at an offset along a run, or its row sums if the offset is NULL. */
 SG_INLINE void SumEntries(const SGKroneckerSum *sum, const SGRun *run, const signed char offset[], double entry[])
 {
-  const SGGridAxis *axis = &sum->axis[0];
+  const SGBandPair *axis = &sum->axis[0];
   double mass = 1, stiffness = 0;
 
   for (PetscInt p = 1; p < sum->dim; p++) {
-    const SGGridAxis *other = &sum->axis[p];
+    const SGBandPair *other = &sum->axis[p];
     const double m =
-        offset ? other->M[SGAxisEntry(other, run->at[p], offset[p])] : SGAxisRowSum(other, other->M, run->at[p]);
+        offset ? other->M[SGPairEntry(other, run->at[p], offset[p])] : SGPairRowSum(other, other->M, run->at[p]);
     const double k =
-        offset ? other->K[SGAxisEntry(other, run->at[p], offset[p])] : SGAxisRowSum(other, other->K, run->at[p]);
+        offset ? other->K[SGPairEntry(other, run->at[p], offset[p])] : SGPairRowSum(other, other->K, run->at[p]);
 
     stiffness = stiffness * m + mass * (k - other->shift * m);
     mass *= m;
   }
   for (PetscInt i = 0; i < run->length; i++) entry[i] = 0;
   for (PetscInt o = offset ? offset[0] : -axis->reach; o <= (offset ? offset[0] : axis->reach); o++) {
-    const double *K = axis->K + SGAxisEntry(axis, run->at[0], o), *M = axis->M + SGAxisEntry(axis, run->at[0], o);
+    const double *K = axis->K + SGPairEntry(axis, run->at[0], o), *M = axis->M + SGPairEntry(axis, run->at[0], o);
     const PetscInt step = 2 * axis->reach + 1;
 
     for (PetscInt i = 0; i < run->length; i++) entry[i] += mass * K[i * step] + stiffness * M[i * step];

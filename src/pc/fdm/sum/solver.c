@@ -20,7 +20,7 @@ static PetscErrorCode FreeBases(SGSumSolver *solver)
 {
   PetscFunctionBegin;
   for (PetscInt p = 0; solver->basis && p < solver->pencils.grid.dim; p++)
-    PetscCall(SGAxisBasisReset(&solver->basis[p]));
+    PetscCall(SGLineBasisReset(&solver->basis[p]));
   PetscCall(PetscFree(solver->basis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -50,13 +50,13 @@ PetscErrorCode SGSumSolverReset(SGSumSolver *solver)
 static PetscErrorCode SetUpBasis(SGSumSolver *solver, PetscInt p, SGSumMethod method)
 {
   MPI_Comm comm = solver->pencils.layout->comm;
-  const SGGridAxis *axis = &solver->sum.axis[p];
-  PetscBool exact = method != SG_SOLVE_BY_LEVELS || !SGAxisIsBanded(axis) ? PETSC_TRUE : PETSC_FALSE;
+  const SGBandPair *axis = &solver->sum.axis[p];
+  PetscBool exact = method != SG_SOLVE_BY_LEVELS || !SGPairIsBanded(axis) ? PETSC_TRUE : PETSC_FALSE;
   double cost = 0;
 
   PetscFunctionBegin;
-  if (exact && axis->size > LONGEST_CHEAP_AXIS) PetscCall(SGAxisBasisCost(axis, &cost));
-  if (cost > 2 * LONGEST_CHEAP_AXIS && method == SG_SOLVE_CHEAPLY && SGAxisIsBanded(axis)) exact = PETSC_FALSE;
+  if (exact && axis->size > LONGEST_CHEAP_AXIS) PetscCall(SGLineBasisCost(axis, &cost));
+  if (cost > 2 * LONGEST_CHEAP_AXIS && method == SG_SOLVE_CHEAPLY && SGPairIsBanded(axis)) exact = PETSC_FALSE;
   else if (cost > 2 * LONGEST_CHEAP_AXIS) {
     PetscCheck(axis->size <= LONGEST_DENSE_AXIS, comm, PETSC_ERR_ARG_SIZ,
                "An axis of %" PetscInt_FMT
@@ -66,18 +66,18 @@ static PetscErrorCode SetUpBasis(SGSumSolver *solver, PetscInt p, SGSumMethod me
     PetscCall(SGCheckMemory(comm, 10 * cost * cost, "Diagonalising an axis", "let -pc_type sggensys choose the route"));
   }
   if (!exact) solver->exact = PETSC_FALSE;
-  PetscCall(SGAxisBasisSetUp(comm, axis, exact, &solver->basis[p]));
+  PetscCall(SGLineBasisSetUp(comm, axis, exact, &solver->basis[p]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* What node i of an axis adds to the shift of its lines. */
 static double Eigenvalue(const SGSumSolver *solver, PetscInt p, PetscInt i)
 {
-  const SGGridAxis *axis = &solver->sum.axis[p];
+  const SGBandPair *axis = &solver->sum.axis[p];
 
   if (p == solver->sum.line) return 0;
   if (solver->basis[p].kind) return solver->basis[p].value[i];
-  return axis->K[SGAxisEntry(axis, 0, 0)] / axis->M[SGAxisEntry(axis, 0, 0)] - axis->shift;
+  return axis->K[SGPairEntry(axis, 0, 0)] / axis->M[SGPairEntry(axis, 0, 0)] - axis->shift;
 }
 
 static PetscErrorCode SetUpShifts(SGSumSolver *solver)
@@ -101,23 +101,23 @@ static PetscErrorCode SetUpShifts(SGSumSolver *solver)
 }
 
 /* Taking the nodes of a periodic axis from both ends in turn makes its matrices banded. */
-static PetscInt FoldedRow(const SGGridAxis *axis, PetscInt node)
+static PetscInt FoldedRow(const SGBandPair *axis, PetscInt node)
 {
   return !axis->periodic ? node : 2 * node < axis->size ? 2 * node : 2 * (axis->size - node) - 1;
 }
 
-static void FillBand(const SGGridAxis *axis, PetscBool transpose, double scale, SGBandSystem *band)
+static void FillBand(const SGBandPair *axis, PetscBool transpose, double scale, SGBandSystem *band)
 {
   for (PetscInt i = 0; i < axis->size; i++) {
     band->order[FoldedRow(axis, i)] = i;
     for (PetscInt o = -axis->reach; o <= axis->reach; o++) {
-      const PetscInt j = SGAxisColumn(axis, i, o);
+      const PetscInt j = SGPairColumn(axis, i, o);
 
       if (j < 0) continue;
       const PetscInt row = FoldedRow(axis, transpose ? j : i), column = FoldedRow(axis, transpose ? i : j);
       const size_t entry = (size_t)row * (2 * band->width + 1) + band->width + column - row;
-      band->K[entry] += scale * axis->K[SGAxisEntry(axis, i, o)];
-      band->M[entry] += scale * axis->M[SGAxisEntry(axis, i, o)];
+      band->K[entry] += scale * axis->K[SGPairEntry(axis, i, o)];
+      band->M[entry] += scale * axis->M[SGPairEntry(axis, i, o)];
     }
   }
 }
@@ -134,14 +134,14 @@ static double LastPivotNoise(const SGBandSystem *band)
 
 static PetscErrorCode SetUpBand(SGSumSolver *solver, PetscBool transpose)
 {
-  const SGGridAxis *axis = &solver->sum.axis[solver->sum.line];
+  const SGBandPair *axis = &solver->sum.axis[solver->sum.line];
   const PetscBool diagonalised = solver->basis[solver->sum.line].kind ? PETSC_TRUE : PETSC_FALSE;
   SGBandSystem *band = &solver->band[transpose];
   double scale = 1;
 
   PetscFunctionBegin;
-  for (const SGGridAxis *other = solver->sum.axis; other < solver->sum.axis + solver->sum.dim; other++)
-    if (other != axis && other->size == 1) scale *= other->M[SGAxisEntry(other, 0, 0)];
+  for (const SGBandPair *other = solver->sum.axis; other < solver->sum.axis + solver->sum.dim; other++)
+    if (other != axis && other->size == 1) scale *= other->M[SGPairEntry(other, 0, 0)];
   band->size = axis->size;
   band->width = diagonalised ? 0 : axis->reach * (axis->periodic ? 2 : 1);
 
@@ -153,7 +153,7 @@ static PetscErrorCode SetUpBand(SGSumSolver *solver, PetscBool transpose)
     band->K[i] = scale * (solver->basis[solver->sum.line].value[i] + axis->shift);
     band->M[i] = scale;
   }
-  band->singular = SGAxisFloats(axis) && !diagonalised ? LastPivotNoise(band) : 16 * PETSC_MACHINE_EPSILON;
+  band->singular = SGPairFloats(axis) && !diagonalised ? LastPivotNoise(band) : 16 * PETSC_MACHINE_EPSILON;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,10 +164,10 @@ PetscErrorCode SGSumSolverSetUp(SGSumSolver *solver, SGSumMethod method)
   solver->exact = PETSC_TRUE;
   if (!solver->pencils.layout) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt p = 0; p < solver->sum.dim; p++) {
-    const SGGridAxis *axis = &solver->sum.axis[p];
+    const SGBandPair *axis = &solver->sum.axis[p];
 
-    if (axis->size == 1 || (p == solver->sum.line && SGAxisIsBanded(axis)))
-      PetscCall(SGAxisBasisReset(&solver->basis[p]));
+    if (axis->size == 1 || (p == solver->sum.line && SGPairIsBanded(axis)))
+      PetscCall(SGLineBasisReset(&solver->basis[p]));
     else PetscCall(SetUpBasis(solver, p, method));
   }
   PetscCall(SetUpShifts(solver));

@@ -8,22 +8,22 @@ PetscErrorCode SGKroneckerSumChooseLine(SGKroneckerSum *sum, PetscBool symmetric
   PetscFunctionBegin;
   sum->line = 0;
   for (PetscInt p = 0; p < sum->dim; p++) {
-    const SGGridAxis *axis = &sum->axis[p];
-    double skew = SGAxisSkewness(axis, axis->K);
+    const SGBandPair *axis = &sum->axis[p];
+    double skew = SGPairSkewness(axis, axis->K);
 
-    if (symmetric || skew < 1e-12 || !SGAxisIsBanded(axis)) {
-      SGAxisSymmetrise(axis, axis->K);
+    if (symmetric || skew < 1e-12 || !SGPairIsBanded(axis)) {
+      SGPairSymmetrise(axis, axis->K);
       skew = 0;
     }
-    if (sum->dim > 1) PetscCall(SGAxisBasisCost(axis, &cost));
-    if (!SGAxisIsBanded(axis) || axis->size == 1) cost = axis->size > 1 ? 1 : 0;
+    if (sum->dim > 1) PetscCall(SGLineBasisCost(axis, &cost));
+    if (!SGPairIsBanded(axis) || axis->size == 1) cost = axis->size > 1 ? 1 : 0;
     if (skew < mostSkew || (skew == mostSkew && cost < mostCost)) continue;
     mostSkew = skew;
     mostCost = cost;
     sum->line = p;
   }
   for (PetscInt p = 0; p < sum->dim; p++)
-    if (p != sum->line) SGAxisSymmetrise(&sum->axis[p], sum->axis[p].K);
+    if (p != sum->line) SGPairSymmetrise(&sum->axis[p], sum->axis[p].K);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -34,7 +34,7 @@ PetscErrorCode SGKroneckerSumMakeUniform(SGKroneckerSum *sum, PetscBool *changed
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < sum->dim; p++) {
-    PetscCall(SGAxisBasisCost(&sum->axis[p], &cost));
+    PetscCall(SGLineBasisCost(&sum->axis[p], &cost));
     if (p != sum->line && cost > slow && SGWavesFlatten(&sum->axis[p])) *changed = PETSC_TRUE;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -44,14 +44,14 @@ PetscErrorCode SGKroneckerSumCopy(const SGKroneckerSum *sum, SGKroneckerSum *cop
 {
   PetscFunctionBegin;
   *copy = *sum;
-  for (PetscInt p = 0; p < sum->dim; p++) PetscCall(SGAxisCopy(&sum->axis[p], &copy->axis[p]));
+  for (PetscInt p = 0; p < sum->dim; p++) PetscCall(SGPairCopy(&sum->axis[p], &copy->axis[p]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SGKroneckerSumDestroy(SGKroneckerSum *sum)
 {
   PetscFunctionBegin;
-  for (PetscInt p = 0; p < sum->dim; p++) PetscCall(SGAxisDestroy(&sum->axis[p]));
+  for (PetscInt p = 0; p < sum->dim; p++) PetscCall(SGPairDestroy(&sum->axis[p]));
   sum->dim = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,13 +1,13 @@
 /* A Kronecker sum of grid axes: over every direction p, K of axis p times M of all the others. */
 #pragma once
 
-#include "pc/fdm/sum/axis.h"
+#include "pc/fdm/sum/pair.h"
 #include "stencil/grid.h"
 
 /* Each K contains the same shift, which counts once in the sum. */
 typedef struct {
   PetscInt dim;
-  SGGridAxis axis[SG_GRID_MAX_DIM];
+  SGBandPair axis[SG_GRID_MAX_DIM];
   PetscInt line; /* the direction of the banded solves: the only one whose K may be nonsymmetric */
 } SGKroneckerSum;
 

@@ -23,24 +23,24 @@ double SGWavesEntry(const SGWaves *waves, PetscInt k, PetscInt j)
 }
 
 /* What the middle row multiplies wave k by. Sines of half angles keep the small values accurate. */
-static double Symbol(const SGGridAxis *axis, const double matrix[], const SGWaves *waves, PetscInt k)
+static double Symbol(const SGBandPair *axis, const double matrix[], const SGWaves *waves, PetscInt k)
 {
-  double symbol = SGAxisRowSum(axis, matrix, axis->size / 2);
+  double symbol = SGPairRowSum(axis, matrix, axis->size / 2);
 
   for (PetscInt o = -axis->reach; o <= axis->reach; o++) {
     const double sine = sin(Angle(waves, (2 * (PetscInt64)k + waves->twiceB) * PetscAbsInt(o)));
 
-    symbol -= 2 * matrix[SGAxisEntry(axis, axis->size / 2, o)] * sine * sine;
+    symbol -= 2 * matrix[SGPairEntry(axis, axis->size / 2, o)] * sine * sine;
   }
   return symbol;
 }
 
-double SGWavesEigenvalue(const SGGridAxis *axis, const SGWaves *waves, PetscInt k)
+double SGWavesEigenvalue(const SGBandPair *axis, const SGWaves *waves, PetscInt k)
 {
   return Symbol(axis, axis->K, waves, k) / Symbol(axis, axis->M, waves, k);
 }
 
-double SGWavesNorm(const SGGridAxis *axis, const SGWaves *waves, PetscInt k)
+double SGWavesNorm(const SGBandPair *axis, const SGWaves *waves, PetscInt k)
 {
   const PetscBool flat = (2 * k + waves->twiceB) % waves->period == 0 ? PETSC_TRUE : PETSC_FALSE;
 
@@ -48,24 +48,24 @@ double SGWavesNorm(const SGGridAxis *axis, const SGWaves *waves, PetscInt k)
 }
 
 /* Whether the matrix multiplies wave k by its symbol, halved in a row that lies on a mirror. */
-static PetscBool MultipliesWave(const SGGridAxis *axis, const double matrix[], const SGWaves *waves, PetscInt k,
+static PetscBool MultipliesWave(const SGBandPair *axis, const double matrix[], const SGWaves *waves, PetscInt k,
                                 double v[])
 {
   const PetscInt n = axis->size, highGap = waves->period - 2 * (n - 1) - waves->twiceA;
-  const double symbol = Symbol(axis, matrix, waves, k), tolerance = 1e-12 * fabs(matrix[SGAxisEntry(axis, n / 2, 0)]);
+  const double symbol = Symbol(axis, matrix, waves, k), tolerance = 1e-12 * fabs(matrix[SGPairEntry(axis, n / 2, 0)]);
 
   for (PetscInt i = 0, filled = 0; i < n; i++) {
     const int onMirror = !axis->periodic && ((i == 0 && !waves->twiceA) || (i == n - 1 && !highGap));
 
     for (; filled < n && (axis->periodic || filled <= i + axis->reach); filled++)
       v[filled] = SGWavesEntry(waves, k, filled);
-    if (!(fabs(SGAxisRowTimes(axis, matrix, i, v) - (onMirror ? 0.5 : 1) * symbol * v[i]) <= tolerance))
+    if (!(fabs(SGPairRowTimes(axis, matrix, i, v) - (onMirror ? 0.5 : 1) * symbol * v[i]) <= tolerance))
       return PETSC_FALSE;
   }
   return PETSC_TRUE;
 }
 
-static PetscBool Diagonalises(const SGGridAxis *axis, const SGWaves *waves, double v[])
+static PetscBool Diagonalises(const SGBandPair *axis, const SGWaves *waves, double v[])
 {
   const PetscInt n = axis->size, tried[] = {n / 3, n - 1, 0};
 
@@ -83,7 +83,7 @@ static SGWaves Between(PetscInt size, Mirror low, Mirror high)
                    .phase = low.odd ? PETSC_PI / 2 : 0};
 }
 
-PetscErrorCode SGWavesFind(const SGGridAxis *axis, SGWaves *waves, PetscBool *found)
+PetscErrorCode SGWavesFind(const SGBandPair *axis, SGWaves *waves, PetscBool *found)
 {
   const PetscInt families = axis->periodic ? 1 : 16;
   double *v;
@@ -101,12 +101,12 @@ PetscErrorCode SGWavesFind(const SGGridAxis *axis, SGWaves *waves, PetscBool *fo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool IsEvenlySpaced(const SGGridAxis *axis)
+static PetscBool IsEvenlySpaced(const SGBandPair *axis)
 {
   double least = PETSC_MAX_REAL, most = 0;
 
   for (PetscInt i = axis->reach; i < axis->size - axis->reach; i++) {
-    const size_t centre = SGAxisEntry(axis, i, 0);
+    const size_t centre = SGPairEntry(axis, i, 0);
     const double ratio = fabs((axis->K[centre + 1] - axis->shift * axis->M[centre + 1]) / axis->M[centre]);
 
     least = fmin(least, ratio);
@@ -115,25 +115,25 @@ static PetscBool IsEvenlySpaced(const SGGridAxis *axis)
   return most < 1.5 * least ? PETSC_TRUE : PETSC_FALSE;
 }
 
-static Mirror NearestMirror(const SGGridAxis *axis, PetscInt side)
+static Mirror NearestMirror(const SGBandPair *axis, PetscInt side)
 {
   const PetscInt end = side ? axis->size - 1 : 0, inward = side ? end - 1 : 1;
-  const double leak = SGAxisLeak(axis, side);
-  const double mass = axis->M[SGAxisEntry(axis, end, 0)] / axis->M[SGAxisEntry(axis, inward, 0)];
+  const double leak = SGPairLeak(axis, side);
+  const double mass = axis->M[SGPairEntry(axis, end, 0)] / axis->M[SGPairEntry(axis, inward, 0)];
 
   return mirrors[leak > 1.5 ? 1 : leak > 0.25 ? 0 : mass > 0.75 ? 2 : 3];
 }
 
 /* Gives every row the mean of the interior ones, and reflects what sticks out. */
-static void Flatten(const SGGridAxis *axis, const Mirror mirror[2], double matrix[])
+static void Flatten(const SGBandPair *axis, const Mirror mirror[2], double matrix[])
 {
   const PetscInt n = axis->size, w = axis->reach;
   double mean[SG_MAX_BAND + 1] = {0};
 
   for (PetscInt i = w; i < n - w; i++)
     for (PetscInt o = -w; o <= w; o++)
-      mean[PetscAbsInt(o)] += matrix[SGAxisEntry(axis, i, o)] / (double)((n - 2 * w) * (o ? 2 : 1));
-  memset(matrix, 0, SGAxisEntries(axis) * sizeof *matrix);
+      mean[PetscAbsInt(o)] += matrix[SGPairEntry(axis, i, o)] / (double)((n - 2 * w) * (o ? 2 : 1));
+  memset(matrix, 0, SGPairEntries(axis) * sizeof *matrix);
   for (PetscInt i = 0; i < n; i++) {
     const PetscBool halved = (!i && !mirror[0].gap) || (i == n - 1 && !mirror[1].gap) ? PETSC_TRUE : PETSC_FALSE;
 
@@ -143,12 +143,12 @@ static void Flatten(const SGGridAxis *axis, const Mirror mirror[2], double matri
       const double weight = (across && across->odd ? -1 : 1) * (halved && !axis->periodic ? 0.5 : 1);
 
       if (!across || (image >= 0 && image < n))
-        matrix[SGAxisEntry(axis, i, image - i)] += weight * mean[PetscAbsInt(j - i)];
+        matrix[SGPairEntry(axis, i, image - i)] += weight * mean[PetscAbsInt(j - i)];
     }
   }
 }
 
-PetscBool SGWavesFlatten(SGGridAxis *axis)
+PetscBool SGWavesFlatten(SGBandPair *axis)
 {
   if (!axis->reach || axis->reach > SG_MAX_BAND || axis->size <= 4 * axis->reach || !IsEvenlySpaced(axis))
     return PETSC_FALSE;
@@ -179,7 +179,7 @@ static PetscErrorCode CreateSum(PetscInt size, const SGWaves *waves, fftw_plan p
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGWavesCreateTransforms(const SGGridAxis *axis, const SGWaves *waves, SGFourier transform[2])
+PetscErrorCode SGWavesCreateTransforms(const SGBandPair *axis, const SGWaves *waves, SGFourier transform[2])
 {
   const SGWaves swapped = {waves->period, waves->twiceB, waves->twiceA, waves->phase};
   fftw_plan plan = SGFourierPlan(waves->period);

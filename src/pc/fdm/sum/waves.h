@@ -2,7 +2,7 @@
 #pragma once
 
 #include "pc/fdm/kernels/fourier.h"
-#include "pc/fdm/sum/axis.h"
+#include "pc/fdm/sum/pair.h"
 
 /* Vector k has entries cos(2 pi (k + b) (j + a) / period - phase). The numbers a and b are multiples of one half. */
 typedef struct {
@@ -11,18 +11,18 @@ typedef struct {
 } SGWaves;
 
 /* Whether waves diagonalise the axis, and which. */
-PETSC_INTERN PetscErrorCode SGWavesFind(const SGGridAxis *axis, SGWaves *waves, PetscBool *found);
+PETSC_INTERN PetscErrorCode SGWavesFind(const SGBandPair *axis, SGWaves *waves, PetscBool *found);
 
 /* If the ratio of coupling to mass varies little, replaces the axis by a uniform one with its mean rows and the
    nearest boundary conditions. Returns whether it did. */
-PETSC_INTERN PetscBool SGWavesFlatten(SGGridAxis *axis);
+PETSC_INTERN PetscBool SGWavesFlatten(SGBandPair *axis);
 
 /* Eigenvalue k, and the squared mass norm of its vector. */
-PETSC_INTERN double SGWavesEigenvalue(const SGGridAxis *axis, const SGWaves *waves, PetscInt k);
-PETSC_INTERN double SGWavesNorm(const SGGridAxis *axis, const SGWaves *waves, PetscInt k);
+PETSC_INTERN double SGWavesEigenvalue(const SGBandPair *axis, const SGWaves *waves, PetscInt k);
+PETSC_INTERN double SGWavesNorm(const SGBandPair *axis, const SGWaves *waves, PetscInt k);
 PETSC_INTERN double SGWavesEntry(const SGWaves *waves, PetscInt k, PetscInt j);
 
 /* transform[0] takes a load to the coefficients of its projection, and transform[1] sums the waves. */
-PETSC_INTERN PetscErrorCode SGWavesCreateTransforms(const SGGridAxis *axis, const SGWaves *waves,
+PETSC_INTERN PetscErrorCode SGWavesCreateTransforms(const SGBandPair *axis, const SGWaves *waves,
                                                     SGFourier transform[2]);
 PETSC_INTERN PetscErrorCode SGWavesDestroyTransforms(SGFourier transform[2]);

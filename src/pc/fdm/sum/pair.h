@@ -4,27 +4,27 @@
 #include "pc/fdm/kernels/band.h"
 #include "sys/compat.h"
 
-/* Entry (i, i + o) is at SGAxisEntry(axis, i, o). Columns wrap on a periodic axis; otherwise the entries beyond its
+/* Entry (i, i + o) is at SGPairEntry(axis, i, o). Columns wrap on a periodic axis; otherwise the entries beyond its
    ends are zero. M is symmetric and positive definite. */
 typedef struct {
   PetscInt size, reach;
   PetscBool periodic;
   double *K, *M;
   double shift; /* K contains this multiple of M as a reaction term */
-} SGGridAxis;
+} SGBandPair;
 
-static inline size_t SGAxisEntry(const SGGridAxis *axis, PetscInt row, PetscInt offset)
+static inline size_t SGPairEntry(const SGBandPair *axis, PetscInt row, PetscInt offset)
 {
   return (size_t)row * (2 * axis->reach + 1) + axis->reach + offset;
 }
 
-static inline size_t SGAxisEntries(const SGGridAxis *axis)
+static inline size_t SGPairEntries(const SGBandPair *axis)
 {
   return (size_t)axis->size * (2 * axis->reach + 1);
 }
 
 /* The column of an entry, or -1 beyond the ends. */
-static inline PetscInt SGAxisColumn(const SGGridAxis *axis, PetscInt row, PetscInt offset)
+static inline PetscInt SGPairColumn(const SGBandPair *axis, PetscInt row, PetscInt offset)
 {
   const PetscInt column = row + offset;
 
@@ -33,32 +33,32 @@ static inline PetscInt SGAxisColumn(const SGGridAxis *axis, PetscInt row, PetscI
 }
 
 /* Whether the banded solver can take it. A periodic axis is folded in two for that, which doubles its width. */
-static inline PetscBool SGAxisIsBanded(const SGGridAxis *axis)
+static inline PetscBool SGPairIsBanded(const SGBandPair *axis)
 {
   return axis->reach * (axis->periodic ? 2 : 1) <= SG_MAX_BAND ? PETSC_TRUE : PETSC_FALSE;
 }
 
 /* Both matrices start as zero. */
-PETSC_INTERN PetscErrorCode SGAxisCreate(PetscInt size, PetscInt reach, PetscBool periodic, SGGridAxis *axis);
-PETSC_INTERN PetscErrorCode SGAxisCopy(const SGGridAxis *axis, SGGridAxis *copy);
-PETSC_INTERN PetscErrorCode SGAxisDestroy(SGGridAxis *axis);
+PETSC_INTERN PetscErrorCode SGPairCreate(PetscInt size, PetscInt reach, PetscBool periodic, SGBandPair *axis);
+PETSC_INTERN PetscErrorCode SGPairCopy(const SGBandPair *axis, SGBandPair *copy);
+PETSC_INTERN PetscErrorCode SGPairDestroy(SGBandPair *axis);
 
 /* In these, "matrix" is any array laid out like K. */
-PETSC_INTERN double SGAxisRowSum(const SGGridAxis *axis, const double matrix[], PetscInt row);
-PETSC_INTERN double SGAxisRowTimes(const SGGridAxis *axis, const double matrix[], PetscInt row, const double x[]);
-PETSC_INTERN double SGAxisEnergy(const SGGridAxis *axis, const double matrix[], const double x[]);
+PETSC_INTERN double SGPairRowSum(const SGBandPair *axis, const double matrix[], PetscInt row);
+PETSC_INTERN double SGPairRowTimes(const SGBandPair *axis, const double matrix[], PetscInt row, const double x[]);
+PETSC_INTERN double SGPairEnergy(const SGBandPair *axis, const double matrix[], const double x[]);
 /* The largest offset that holds a nonzero. */
-PETSC_INTERN PetscInt SGAxisBandwidth(const SGGridAxis *axis, const double matrix[]);
+PETSC_INTERN PetscInt SGPairBandwidth(const SGBandPair *axis, const double matrix[]);
 /* The size of the skew part relative to that of the off-diagonal entries. */
-PETSC_INTERN double SGAxisSkewness(const SGGridAxis *axis, const double matrix[]);
-PETSC_INTERN void SGAxisSymmetrise(const SGGridAxis *axis, double matrix[]);
+PETSC_INTERN double SGPairSkewness(const SGBandPair *axis, const double matrix[]);
+PETSC_INTERN void SGPairSymmetrise(const SGBandPair *axis, double matrix[]);
 
 /* Symmetrises a mass matrix, and lumps it if it is not definite. */
-PETSC_INTERN PetscErrorCode SGAxisRepairMass(SGGridAxis *axis);
+PETSC_INTERN PetscErrorCode SGPairRepairMass(SGBandPair *axis);
 
 /* Whether K, less its shift, annihilates constants. */
-PETSC_INTERN PetscBool SGAxisFloats(const SGGridAxis *axis);
+PETSC_INTERN PetscBool SGPairFloats(const SGBandPair *axis);
 
 /* What the end row of K, less its shift, leaks to the outside, in units of its coupling to the inside: 0 for Neumann,
    1 for Dirichlet at the next node and 2 for Dirichlet half a cell away. Side 0 is the low end. */
-PETSC_INTERN double SGAxisLeak(const SGGridAxis *axis, PetscInt side);
+PETSC_INTERN double SGPairLeak(const SGBandPair *axis, PetscInt side);
