@@ -8,17 +8,17 @@ enum { TOP = 15 };
 
 static PetscErrorCode Sweep(SGLayout layout, const SGSweep *sweep, PetscScalar values[])
 {
-  SGField field[2];
+  SGArray array[2];
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < 2 * layout->localSize; i++) values[i] = SeededUniform(layout->rank, i) - 0.5;
-  for (PetscInt f = 0; f < 2; f++) PetscCall(SGFieldOpen(layout, values + f * layout->localSize, &field[f]));
-  PetscCall(SGSweepPoles(layout, 1, sweep, field));
-  for (PetscInt f = 0; f < 2; f++) PetscCall(SGFieldClose(layout, &field[f]));
+  for (PetscInt f = 0; f < 2; f++) PetscCall(SGArrayOpen(layout, values + f * layout->localSize, &array[f]));
+  PetscCall(SGSweepPoles(layout, 1, sweep, array));
+  for (PetscInt f = 0; f < 2; f++) PetscCall(SGArrayClose(layout, &array[f]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The two fields, from entry "first" on. */
+/* The two arrays, from entry "first" on. */
 static PetscErrorCode Compare(SGLayout layout, SGSweep sweep, PetscInt first)
 {
   PetscScalar *bySlabs, *byLanes;
@@ -59,7 +59,7 @@ static PetscErrorCode CheckShape(PetscInt top, PetscInt inner, PetscInt outer, S
   step.kind = kind;
   step.ratio = kind == SG_STEP_FIRST ? 0.4 : 0;
   PetscCall(Compare(layout,
-                    (SGSweep){SGHelmholtzKernel, &step, .fields = 2, .scratch = 2, .slabs = SGHelmholtzSlabKernel},
+                    (SGSweep){SGHelmholtzKernel, &step, .arrays = 2, .scratch = 2, .slabs = SGHelmholtzSlabKernel},
                     kind == SG_STEP_LAST ? layout->localSize : 0));
   PetscCall(SGLayoutDestroy(&layout));
   PetscCall(SGLevelSetDestroy(&set));

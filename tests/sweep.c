@@ -3,7 +3,7 @@
 #include "support/levels.h"
 #include "sweep/sweep.h"
 
-/* Field 1 becomes a running, damped sum of both fields along the pole. */
+/* Array 1 becomes a running, damped sum of both arrays along the pole. */
 static void Accumulate(PETSC_UNUSED const void *context, const SGTile *tile)
 {
   for (PetscInt b = 0; b < tile->bundles; b++) {
@@ -43,33 +43,33 @@ static void AccumulatePlainly(SGPartition partition, PetscInt p, const double so
 
 static PetscErrorCode CheckSweeps(SGLayout layout, PetscInt seed)
 {
-  const SGSweep sweep = {.kernel = Accumulate, .fields = 2, .readOnly = 1};
+  const SGSweep sweep = {.kernel = Accumulate, .arrays = 2, .readOnly = 1};
   const PetscInt n = layout->globalSize, dim = layout->set->dim;
   double *source, *expected, *found;
-  SGField field[2];
+  SGArray array[2];
   SGExchange natural;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc3(n, &source, n, &expected, n, &found));
   for (PetscInt i = 0; i < n; i++) source[i] = SeededUniform(seed, i), expected[i] = SeededUniform(seed, n + i);
   for (int f = 0; f < 2; f++) {
-    PetscCall(SGFieldBorrow(layout, &field[f]));
+    PetscCall(SGArrayBorrow(layout, &array[f]));
     for (const SGPiece *piece = layout->piece; piece < layout->piece + layout->pieces; piece++)
-      PetscCall(PetscArraycpy(field[f].home + piece->offset,
+      PetscCall(PetscArraycpy(array[f].home + piece->offset,
                               (f ? expected : source) + layout->partition->blockStart[piece->block] + piece->first,
                               piece->size));
   }
   for (PetscInt k = 0; k < 2 * dim; k++) {
     const PetscInt p = k < dim ? k : (PetscInt)(SeededUniform(seed, -k) * (double)dim);
 
-    PetscCall(SGSweepPoles(layout, p, &sweep, field));
+    PetscCall(SGSweepPoles(layout, p, &sweep, array));
     AccumulatePlainly(layout->partition, p, source, expected);
   }
-  PetscCall(SGFieldMove(layout, &field[1], 0));
+  PetscCall(SGArrayMove(layout, &array[1], 0));
   PetscCall(SGLayoutCreateNaturalExchange(layout, 0, n, &natural));
-  PetscCall(SGLayoutExchange(natural, SG_FETCH, field[1].home, found));
+  PetscCall(SGLayoutExchange(natural, SG_FETCH, array[1].home, found));
   for (PetscInt i = 0; i < n; i++) ExpectClose(found[i], expected[i], 1e-13);
-  for (int f = 0; f < 2; f++) PetscCall(SGFieldGiveBack(layout, &field[f]));
+  for (int f = 0; f < 2; f++) PetscCall(SGArrayGiveBack(layout, &array[f]));
   PetscCall(SGExchangeDestroy(&natural));
   PetscCall(PetscFree3(source, expected, found));
   PetscFunctionReturn(PETSC_SUCCESS);

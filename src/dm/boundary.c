@@ -48,11 +48,11 @@ static PetscErrorCode Blend(const SGClosure *closure, double sign)
 {
   const SGSpace inner = closure->inner.space, outer = closure->outer.space;
   SGMassSolve step;
-  const SGSweep sweep = {.kernel = SGCoarseTransposeKernel, .context = &step, .fields = 1};
-  SGField field;
+  const SGSweep sweep = {.kernel = SGCoarseTransposeKernel, .context = &step, .arrays = 1};
+  SGArray array;
 
   PetscFunctionBegin;
-  PetscCall(SGFieldOpen(outer->increments, closure->whole, &field));
+  PetscCall(SGArrayOpen(outer->increments, closure->whole, &array));
   for (PetscInt p = 0; p < outer->dim; p++) {
     const PetscInt middle = 1 - SGFirstNode(&outer->axis[p].interval);
 
@@ -60,9 +60,9 @@ static PetscErrorCode Blend(const SGClosure *closure, double sign)
     step.coarse = (SGCoarseMatrix){{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
     for (int end = 0; end < 2; end++)
       if (SGIsFreed(inner, outer, p, end)) step.coarse.entry[middle + 2 * end - 1][middle] = sign / 2;
-    PetscCall(SGSweepPoles(outer->increments, p, &sweep, &field));
+    PetscCall(SGSweepPoles(outer->increments, p, &sweep, &array));
   }
-  PetscCall(SGFieldClose(outer->increments, &field));
+  PetscCall(SGArrayClose(outer->increments, &array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -12,7 +12,7 @@ typedef struct {
 typedef struct Product {
   struct Product *next;
   SGOrder order;
-  PetscScalar scale[SG_MAX_FIELDS]; /* each field starts as this multiple of the input */
+  PetscScalar scale[SG_MAX_ARRAYS]; /* each array starts as this multiple of the input */
   PetscInt count;
   SGUpDown *factor;
   Kernels *kernels;
@@ -99,7 +99,7 @@ static void DescribeSweeps(Kernels *kernels, SGUpDown *factor)
     kernels->step[part] = (SGFactorStep){value ? &kernels->value : NULL, slope ? &kernels->slope : NULL, part};
     *sweep[part] = (SGSweep){.kernel = SGFactorKernel,
                              .context = &kernels->step[part],
-                             .fields = 1 + slope,
+                             .arrays = 1 + slope,
                              .readOnly = !value,
                              .scratch = 3,
                              .flops = 24 * (value + slope + value * slope)};
@@ -209,14 +209,14 @@ PetscErrorCode SGSeparableSetUp(SGSeparable sum)
 static PetscErrorCode ApplyProduct(SGLayout layout, const Product *product, SGOrder order, const PetscScalar x[],
                                    PetscBool empty, PetscScalar z[])
 {
-  const PetscInt fields = product->factor->both.fields, borrowed = empty ? fields - 1 : fields;
-  PetscScalar *local[SG_MAX_FIELDS] = {z, z};
+  const PetscInt arrays = product->factor->both.arrays, borrowed = empty ? arrays - 1 : arrays;
+  PetscScalar *local[SG_MAX_ARRAYS] = {z, z};
 
   PetscFunctionBegin;
   for (PetscInt f = 0; f < borrowed; f++) PetscCall(SGLayoutBorrow(layout, layout->localSize, &local[f]));
-  for (PetscInt f = 0; f < fields; f++) SGScaleInto(layout->localSize, product->scale[f], x, local[f]);
+  for (PetscInt f = 0; f < arrays; f++) SGScaleInto(layout->localSize, product->scale[f], x, local[f]);
   PetscCall(SGUpDownApplyInOrder(layout, order, product->count, product->factor, local));
-  if (!empty) SGCombineInto(layout->localSize, 1, local[fields - 1], 1, z);
+  if (!empty) SGCombineInto(layout->localSize, 1, local[arrays - 1], 1, z);
   for (PetscInt f = 0; f < borrowed; f++) PetscCall(SGLayoutGiveBack(layout, &local[f]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -66,15 +66,15 @@ static PetscErrorCode SpreadFromSide(SGSpace space, PetscInt direction, PetscSca
 {
   const SGSweep sweep = {.kernel = SGPrewaveletToHierarchicalTranspose,
                          .context = &space->axis[direction].interval,
-                         .fields = 1,
+                         .arrays = 1,
                          .scratch = 2,
                          .flops = 8};
-  SGField field;
+  SGArray array;
 
   PetscFunctionBegin;
-  PetscCall(SGFieldOpen(space->increments, loads, &field));
-  PetscCall(SGSweepPoles(space->increments, direction, &sweep, &field));
-  PetscCall(SGFieldClose(space->increments, &field));
+  PetscCall(SGArrayOpen(space->increments, loads, &array));
+  PetscCall(SGSweepPoles(space->increments, direction, &sweep, &array));
+  PetscCall(SGArrayClose(space->increments, &array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -87,7 +87,7 @@ static PetscErrorCode PlaceHome(SGLayout layout, PetscInt where[])
 
   PetscFunctionBegin;
   for (PetscInt b = 0; b < layout->set->blocks; b++)
-    count += home->sheafStart[home->sheaf[b]] < to && home->sheafStart[home->sheaf[b] + 1] > from;
+    count += home->stackStart[home->stack[b]] < to && home->stackStart[home->stack[b] + 1] > from;
   PetscCall(PetscMalloc1(count, &layout->piece));
   for (PetscInt b = 0; b < layout->set->blocks; b++) {
     const SGShare share = SGPartitionShare(layout->partition, 0, b, layout->rank);
@@ -98,7 +98,7 @@ static PetscErrorCode PlaceHome(SGLayout layout, PetscInt where[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The heaviest rank must index its home and its guests together, and hold a few vectors. */
+/* The heaviest rank must index its home and its ghosts together, and hold a few vectors. */
 static PetscErrorCode CheckLoad(MPI_Comm comm, SGPartition partition)
 {
   const double mean = (double)partition->blockStart[partition->set->blocks] / (double)partition->ranks;
@@ -144,7 +144,7 @@ PetscErrorCode SGLayoutCreate(MPI_Comm comm, SGLevelSet set, const SGExtent exte
   for (PetscInt g = 0; g < partition->groups; g++) {
     const PetscBool visits = g && ranks > 1 ? PETSC_TRUE : PETSC_FALSE;
 
-    if (visits) PetscCall(SGLayoutPlaceGuests(layout, g, home, where));
+    if (visits) PetscCall(SGLayoutPlaceGhosts(layout, g, home, where));
     PetscCall(SGLayoutCreatePoles(layout, g, visits ? where : home));
   }
   PetscCall(PetscFree2(home, where));
@@ -160,8 +160,8 @@ PetscErrorCode SGLayoutDestroy(SGLayout *handle)
   if (!layout) PetscFunctionReturn(PETSC_SUCCESS);
   for (SGVisit *visit = layout->visit; visit < layout->visit + layout->partition->groups; visit++) {
     PetscCall(SGExchangeDestroy(&visit->exchange));
-    PetscCall(PetscFree2(visit->hasGuests, visit->start));
-    PetscCall(PetscFree2(visit->family, visit->offset));
+    PetscCall(PetscFree2(visit->hasGhosts, visit->start));
+    PetscCall(PetscFree2(visit->poleSet, visit->offset));
   }
   PetscCall(PetscFree(layout->piece));
   PetscCall(SGPoolEmpty(&layout->pool));

@@ -1,7 +1,7 @@
 /* One rank's view of a partition: its part of a Vec, its poles, and the exchanges that complete them.
 
    The local part of a Vec is "home" and holds whole poles in the directions of group 0. For the other groups a rank
-   needs other unknowns. Blocks that it holds whole in both are used where they lie; the rest visit as guests. */
+   needs other unknowns. Blocks that it holds whole in both are used where they lie; the rest visit as ghosts. */
 #pragma once
 
 #include <petscsf.h>
@@ -11,19 +11,19 @@
    On each level they form an array [outer][row][inner]. */
 typedef struct {
   PetscInt inner, outer;
-  PetscInt offsets; /* offset[offsets + l] locates level l: at home, or from the local size on among the guests */
+  PetscInt offsets; /* offset[offsets + l] locates level l: at home, or from the local size on among the ghosts */
   PetscInt top;
-} SGFamily;
+} SGPoleSet;
 
-/* A rank's work in one group. A batch is consecutive sheaves of its run: few enough to stay in cache if the sheaves
-   allow. Poles of a single unknown have no family, except in direction 0. */
+/* A rank's work in one group. A batch is consecutive stacks of its run: few enough to stay in cache if the stacks
+   allow. Poles of a single unknown have no pole set, except in direction 0. */
 typedef struct {
   PetscInt batches;
-  char *hasGuests; /* per batch */
-  PetscInt *start; /* families by batch, then by direction, then by shape */
-  SGFamily *family;
+  char *hasGhosts; /* per batch */
+  PetscInt *start; /* pole sets by batch, then by direction, then by shape */
+  SGPoleSet *poleSet;
   PetscInt *offset;
-  SGExchange exchange; /* of the guests; NULL on one rank */
+  SGExchange exchange; /* of the ghosts; NULL on one rank */
 } SGVisit;
 
 typedef struct _n_SGLayout *SGLayout;
@@ -32,7 +32,7 @@ struct _n_SGLayout {
   PetscMPIInt rank;
   SGPartition partition;
   SGLevelSet set;
-  PetscInt globalSize, localSize, guestSize;
+  PetscInt globalSize, localSize, ghostSize;
   PetscInt pieces;
   SGPiece *piece; /* by rising block */
   SGVisit visit[SG_MAX_GROUPS];
@@ -66,6 +66,6 @@ PETSC_INTERN PetscErrorCode SGLayoutCreateNaturalExchange(SGLayout layout, Petsc
 PETSC_INTERN PetscErrorCode SGLayoutCreateSF(SGLayout layout, PetscInt leaves, PetscSFNode remote[], PetscSF *sf);
 
 /* Parts of SGLayoutCreate(). where[b] locates this rank's share of block b in the group, or is -1. */
-PETSC_INTERN PetscErrorCode SGLayoutPlaceGuests(SGLayout layout, PetscInt group, const PetscInt home[],
+PETSC_INTERN PetscErrorCode SGLayoutPlaceGhosts(SGLayout layout, PetscInt group, const PetscInt home[],
                                                 PetscInt where[]);
 PETSC_INTERN PetscErrorCode SGLayoutCreatePoles(SGLayout layout, PetscInt group, const PetscInt where[]);

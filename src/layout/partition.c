@@ -3,8 +3,8 @@
 /* A partition whose heaviest rank exceeds the mean by more than this is tried again with smaller fibres. */
 static const double acceptedImbalance = 1.1;
 /* Whole blocks spare exchanges, and are worth this much. */
-static const double imbalanceForWholeSheaves = 1.08;
-/* The fields of a sweep stay in the last level of cache up to this size. */
+static const double imbalanceForWholeStacks = 1.08;
+/* The arrays of a sweep stay in the last level of cache up to this size. */
 static const PetscInt cachedUnknowns = 500000;
 
 double SGCountUnknowns(SGLevelSet set, const SGExtent extent[])
@@ -37,76 +37,76 @@ PetscInt SGPartitionSpan(SGPartition partition, PetscInt block, PetscInt begin, 
   return span;
 }
 
-/* Sheaves are numbered by rising stage, or by falling stage in every other group. Most unknowns of a sparse grid that
+/* Stacks are numbered by rising stage, or by falling stage in every other group. Most unknowns of a sparse grid that
    are coarse outside one group are fine outside the next, so this keeps them on the same rank in both. */
-static void NumberSheaves(SGLevelSet set, PetscBool falling, SGGroup *group)
+static void NumberStacks(SGLevelSet set, PetscBool falling, SGGroup *group)
 {
-  group->sheaves = 0;
+  group->stacks = 0;
   for (PetscInt b = 0; b < set->blocks; b++) {
     const SGRefinement *r = set->refinement + set->start[b], *last = set->refinement + set->start[b + 1];
 
     while (r < last && r->direction < group->begin) r++;
-    group->sheaf[b] = r < last && r->direction < group->end ? group->sheaf[r->below] : group->sheaves++;
+    group->stack[b] = r < last && r->direction < group->end ? group->stack[r->below] : group->stacks++;
   }
   if (falling)
-    for (PetscInt b = 0; b < set->blocks; b++) group->sheaf[b] = group->sheaves - 1 - group->sheaf[b];
+    for (PetscInt b = 0; b < set->blocks; b++) group->stack[b] = group->stacks - 1 - group->stack[b];
 }
 
-/* Fine blocks come first in a fibre, where the cut of a sheaf is least likely to spoil their alignment. */
-static void MeasureSheaves(SGPartition partition, SGGroup *group)
+/* Fine blocks come first in a fibre, where the cut of a stack is least likely to spoil their alignment. */
+static void MeasureStacks(SGPartition partition, SGGroup *group)
 {
   for (PetscInt b = partition->set->blocks - 1; b >= 0; b--) {
-    const PetscInt sheaf = group->sheaf[b], depth = SGPartitionSpan(partition, b, group->begin, group->end);
+    const PetscInt stack = group->stack[b], depth = SGPartitionSpan(partition, b, group->begin, group->end);
     const PetscBool odd = SGBlockIsOdd(partition, b);
 
-    group->offsetInFibre[b] = odd ? group->oddSize[sheaf] : group->fibreSize[sheaf] - group->oddSize[sheaf];
-    group->fibreSize[sheaf] += depth;
-    group->sheafStart[sheaf + 1] += SGBlockSize(partition, b);
-    group->oddSize[sheaf] += odd ? depth : 0;
-    group->oddStart[sheaf + 1] += odd ? SGBlockSize(partition, b) : 0;
+    group->offsetInFibre[b] = odd ? group->oddSize[stack] : group->fibreSize[stack] - group->oddSize[stack];
+    group->fibreSize[stack] += depth;
+    group->stackStart[stack + 1] += SGBlockSize(partition, b);
+    group->oddSize[stack] += odd ? depth : 0;
+    group->oddStart[stack + 1] += odd ? SGBlockSize(partition, b) : 0;
   }
-  for (PetscInt c = 0; c < group->sheaves; c++) {
-    group->sheafStart[c + 1] += group->sheafStart[c];
+  for (PetscInt c = 0; c < group->stacks; c++) {
+    group->stackStart[c + 1] += group->stackStart[c];
     group->oddStart[c + 1] += group->oddStart[c];
   }
 }
 
-/* Gives each rank in turn as many fibres, or sheaves, as the load allows. True if that uses them all. */
-static PetscBool CutWithin(SGGroup *group, PetscInt ranks, PetscBool wholeSheaves, PetscInt load)
+/* Gives each rank in turn as many fibres, or stacks, as the load allows. True if that uses them all. */
+static PetscBool CutWithin(SGGroup *group, PetscInt ranks, PetscBool wholeStacks, PetscInt load)
 {
-  const PetscInt total = group->sheafStart[group->sheaves];
+  const PetscInt total = group->stackStart[group->stacks];
 
   for (PetscInt rank = 0, c = 0; rank < ranks; rank++) {
     const PetscInt reach = group->cut[rank] + PetscMin(load, total - group->cut[rank]);
 
-    while (c + 1 < group->sheaves && group->sheafStart[c + 1] <= reach) c++;
-    const PetscInt fibres = wholeSheaves && reach < total ? 0 : (reach - group->sheafStart[c]) / group->fibreSize[c];
-    group->cut[rank + 1] = group->sheafStart[c] + fibres * group->fibreSize[c];
+    while (c + 1 < group->stacks && group->stackStart[c + 1] <= reach) c++;
+    const PetscInt fibres = wholeStacks && reach < total ? 0 : (reach - group->stackStart[c]) / group->fibreSize[c];
+    group->cut[rank + 1] = group->stackStart[c] + fibres * group->fibreSize[c];
     group->oddCut[rank + 1] = group->oddStart[c] + fibres * group->oddSize[c];
   }
   return group->cut[ranks] == total ? PETSC_TRUE : PETSC_FALSE;
 }
 
 /* Cuts the line so that the heaviest rank is as light as it can be, and returns its load. */
-static PetscInt CutEvenly(SGGroup *group, PetscInt ranks, PetscBool wholeSheaves)
+static PetscInt CutEvenly(SGGroup *group, PetscInt ranks, PetscBool wholeStacks)
 {
-  PetscInt high = group->sheafStart[group->sheaves], low = (high - 1) / ranks + 1;
+  PetscInt high = group->stackStart[group->stacks], low = (high - 1) / ranks + 1;
 
   while (low < high) {
     const PetscInt load = low + (high - low) / 2;
 
-    if (CutWithin(group, ranks, wholeSheaves, load)) high = load;
+    if (CutWithin(group, ranks, wholeStacks, load)) high = load;
     else low = load + 1;
   }
-  (void)CutWithin(group, ranks, wholeSheaves, high);
+  (void)CutWithin(group, ranks, wholeStacks, high);
   return high;
 }
 
 static void Cut(SGGroup *group, PetscInt ranks)
 {
-  const double mean = (double)group->sheafStart[group->sheaves] / (double)ranks;
+  const double mean = (double)group->stackStart[group->stacks] / (double)ranks;
 
-  if ((double)CutEvenly(group, ranks, PETSC_TRUE) > imbalanceForWholeSheaves * mean)
+  if ((double)CutEvenly(group, ranks, PETSC_TRUE) > imbalanceForWholeStacks * mean)
     (void)CutEvenly(group, ranks, PETSC_FALSE);
 }
 
@@ -159,8 +159,8 @@ static PetscErrorCode FreeGroups(SGPartition partition)
 {
   PetscFunctionBegin;
   for (SGGroup *group = partition->group; group < partition->group + partition->groups; group++) {
-    PetscCall(PetscFree4(group->sheaf, group->offsetInFibre, group->cut, group->oddCut));
-    PetscCall(PetscFree4(group->sheafStart, group->fibreSize, group->oddStart, group->oddSize));
+    PetscCall(PetscFree4(group->stack, group->offsetInFibre, group->cut, group->oddCut));
+    PetscCall(PetscFree4(group->stackStart, group->fibreSize, group->oddStart, group->oddSize));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -176,12 +176,12 @@ static PetscErrorCode MakeGroups(SGPartition partition, PetscInt groups, double 
   for (PetscInt g = 0; g < groups; g++) {
     SGGroup *group = &partition->group[g];
 
-    PetscCall(PetscCalloc4(blocks, &group->sheaf, blocks, &group->offsetInFibre, partition->ranks + 1, &group->cut,
+    PetscCall(PetscCalloc4(blocks, &group->stack, blocks, &group->offsetInFibre, partition->ranks + 1, &group->cut,
                            partition->ranks + 1, &group->oddCut));
-    NumberSheaves(partition->set, g % 2 ? PETSC_TRUE : PETSC_FALSE, group);
-    PetscCall(PetscCalloc4(group->sheaves + 1, &group->sheafStart, group->sheaves, &group->fibreSize,
-                           group->sheaves + 1, &group->oddStart, group->sheaves, &group->oddSize));
-    MeasureSheaves(partition, group);
+    NumberStacks(partition->set, g % 2 ? PETSC_TRUE : PETSC_FALSE, group);
+    PetscCall(PetscCalloc4(group->stacks + 1, &group->stackStart, group->stacks, &group->fibreSize, group->stacks + 1,
+                           &group->oddStart, group->stacks, &group->oddSize));
+    MeasureStacks(partition, group);
     if (partition->plain) (void)CutEvenly(group, partition->ranks, PETSC_FALSE);
     else Cut(group, partition->ranks);
   }
@@ -214,10 +214,10 @@ static PetscErrorCode OrderBlocks(SGPartition partition)
   PetscInt *next;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(home->sheaves + 1, &next));
-  for (PetscInt b = 0; b < partition->set->blocks; b++) next[home->sheaf[b] + 1]++;
-  for (PetscInt c = 0; c < home->sheaves; c++) next[c + 1] += next[c];
-  for (PetscInt b = partition->set->blocks - 1; b >= 0; b--) partition->homeOrder[next[home->sheaf[b]]++] = b;
+  PetscCall(PetscCalloc1(home->stacks + 1, &next));
+  for (PetscInt b = 0; b < partition->set->blocks; b++) next[home->stack[b] + 1]++;
+  for (PetscInt c = 0; c < home->stacks; c++) next[c + 1] += next[c];
+  for (PetscInt b = partition->set->blocks - 1; b >= 0; b--) partition->homeOrder[next[home->stack[b]]++] = b;
   PetscCall(PetscFree(next));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

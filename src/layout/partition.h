@@ -2,7 +2,7 @@
 
    The directions are split into up to three groups of neighbours. Fixing the levels and indices outside a group
    leaves a fibre, a small sparse grid that holds whole poles in each of the group's directions. Fibres with the same
-   outside levels form a sheaf. Each group lines its fibres up, sheaf by sheaf, and cuts the line into one run per rank.
+   outside levels form a stack. Each group lines its fibres up, stack by stack, and cuts the line into one run per rank.
 
    Within a block, direction 0 varies fastest. Group 0 has the first directions, so a run of its fibres is a run of
    the block. Its runs are the parts of a distributed Vec.
@@ -17,13 +17,13 @@ enum { SG_MAX_GROUPS = 3 };
 
 typedef struct {
   PetscInt begin, end; /* directions */
-  PetscInt sheaves;
-  PetscInt *sheafStart;                  /* per sheaf and one more: its position in the line, in unknowns */
-  PetscInt *fibreSize;                   /* per sheaf */
-  PetscInt *sheaf;                       /* per block */
+  PetscInt stacks;
+  PetscInt *stackStart;                  /* per stack and one more: its position in the line, in unknowns */
+  PetscInt *fibreSize;                   /* per stack */
+  PetscInt *stack;                       /* per block */
   PetscInt *offsetInFibre;               /* per block, among those of its half */
   PetscInt *cut;                         /* per rank and one more: its position in the line */
-  PetscInt *oddStart, *oddSize, *oddCut; /* what the odd blocks make up of sheafStart, fibreSize and cut */
+  PetscInt *oddStart, *oddSize, *oddCut; /* what the odd blocks make up of stackStart, fibreSize and cut */
 } SGGroup;
 
 typedef struct _n_SGPartition *SGPartition;
@@ -32,7 +32,7 @@ struct _n_SGPartition {
   SGExtent *extent;     /* per direction */
   PetscInt *coarsest;   /* coarsest[p]: the product of size[1] over the directions before p */
   PetscInt *blockStart; /* per block and one more: its position in the natural order, block after block */
-  PetscInt *homeOrder;  /* the blocks by their sheaf in group 0, and then as they lie in a fibre */
+  PetscInt *homeOrder;  /* the blocks by their stack in group 0, and then as they lie in a fibre */
   PetscBool plain;      /* see SGPartitionCreatePlain() */
   PetscInt ranks, groups;
   SGGroup group[SG_MAX_GROUPS];
@@ -52,7 +52,7 @@ PETSC_INTERN double SGCountUnknowns(SGLevelSet set, const SGExtent extent[]);
 /* Keeps a reference to the set and a copy of the extents. The number of unknowns must fit a PetscInt. */
 PETSC_INTERN PetscErrorCode SGPartitionCreate(SGLevelSet set, const SGExtent extent[], PetscInt ranks,
                                               SGPartition *partition);
-/* The same without the tuning: it has no odd blocks, and no liking for whole sheaves. Files in PETSc's native format
+/* The same without the tuning: it has no odd blocks, and no liking for whole stacks. Files in PETSc's native format
    are in its order, so that must never change. */
 PETSC_INTERN PetscErrorCode SGPartitionCreatePlain(SGPartition like, SGPartition *partition);
 PETSC_INTERN PetscErrorCode SGPartitionDestroy(SGPartition *partition);

@@ -1,17 +1,17 @@
-/* Sorts a rank's blocks into the batches and the families of poles that a sweep visits. It meets the blocks in the
-   order of memory, so a family that continues another comes right after it. In many dimensions most do, and are swept
+/* Sorts a rank's blocks into the batches and the pole sets of poles that a sweep visits. It meets the blocks in the
+   order of memory, so a pole set that continues another comes right after it. In many dimensions most do, and are swept
    as one. */
 #include "layout/layout.h"
 
-/* A batch takes sheaves until it has this many unknowns. A few arrays of that size fit in L2. */
+/* A batch takes stacks until it has this many unknowns. A few arrays of that size fit in L2. */
 enum { BATCH_SIZE = 16384 };
 
-/* Families are sorted by shape: by their top, and by their inner size if that is 1, 2 or 4. */
+/* Pole sets are sorted by shape: by their top, and by their inner size if that is 1, 2 or 4. */
 enum { WIDTHS = 4, SHAPES = WIDTHS * (SG_MAX_LEVELS + 1) };
 
-/* A family of the current batch, and the one before it of the same direction and shape, or -1. */
+/* A pole set of the current batch, and the one before it of the same direction and shape, or -1. */
 typedef struct {
-  SGFamily family;
+  SGPoleSet poles;
   PetscInt previous;
 } Link;
 
@@ -23,10 +23,10 @@ typedef struct {
   PetscInt *order, *batchStart; /* the rank's blocks, by batch */
   char *covered;                /* per refinement: the set has the next level of that direction too */
   char *refined;                /* per block and flat direction: the set has level 2 of that direction */
-  PetscInt flats, *flat;        /* the directions in which poles of one level have a family */
+  PetscInt flats, *flat;        /* the directions in which poles of one level have a pole set */
   PetscInt (*latest)[SHAPES];   /* [direction in the group][shape]: the last link, or -1 */
   Link *link;
-  PetscInt links, families, offsets;
+  PetscInt links, poleSets, offsets;
 } Builder;
 
 static PetscErrorCode MakeBatches(Builder *build)
@@ -38,32 +38,32 @@ static PetscErrorCode MakeBatches(Builder *build)
   PetscInt *batchOf;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(group->sheaves, &batchOf));
-  for (PetscInt c = 0, room = 0; c < group->sheaves; c++) {
-    const PetscInt size = PetscMin(group->sheafStart[c + 1], to) - PetscMax(group->sheafStart[c], from);
+  PetscCall(PetscMalloc1(group->stacks, &batchOf));
+  for (PetscInt c = 0, room = 0; c < group->stacks; c++) {
+    const PetscInt size = PetscMin(group->stackStart[c + 1], to) - PetscMax(group->stackStart[c], from);
 
     if (size > 0 && room <= 0) visit->batches++, room = BATCH_SIZE;
     room -= PetscMax(size, 0);
     batchOf[c] = visit->batches - 1;
   }
-  PetscCall(PetscCalloc2(visit->batches + 1, &visit->hasGuests,
+  PetscCall(PetscCalloc2(visit->batches + 1, &visit->hasGhosts,
                          (size_t)visit->batches * (group->end - group->begin) + 1, &visit->start));
   PetscCall(PetscCalloc1(visit->batches + 1, &build->batchStart));
   for (PetscInt b = 0; b < blocks; b++)
-    if (build->where[b] >= 0) build->batchStart[batchOf[group->sheaf[b]]]++;
+    if (build->where[b] >= 0) build->batchStart[batchOf[group->stack[b]]]++;
   for (PetscInt k = 0; k < visit->batches; k++) build->batchStart[k + 1] += build->batchStart[k];
   PetscCall(PetscMalloc1(build->batchStart[visit->batches] + 1, &build->order));
   for (PetscInt k = blocks - 1; k >= 0; k--) {
-    const PetscInt b = layout->partition->homeOrder[k], batch = batchOf[group->sheaf[b]];
+    const PetscInt b = layout->partition->homeOrder[k], batch = batchOf[group->stack[b]];
 
     if (build->where[b] >= 0) build->order[--build->batchStart[batch]] = b;
-    if (build->where[b] >= layout->localSize) visit->hasGuests[batch] = 1;
+    if (build->where[b] >= layout->localSize) visit->hasGhosts[batch] = 1;
   }
   PetscCall(PetscFree(batchOf));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Marks that the poles below a block go on, and returns a bound on the levels of families that the block makes. */
+/* Marks that the poles below a block go on, and returns a bound on the levels of pole sets that the block makes. */
 static size_t MarkCovered(const Builder *build, const PetscInt flatIndex[], PetscInt b)
 {
   const SGLevelSet set = build->layout->set;
@@ -81,47 +81,47 @@ static size_t MarkCovered(const Builder *build, const PetscInt flatIndex[], Pets
   return levels;
 }
 
-/* True if one family's slabs follow another's on every level. */
-static PetscBool Continues(const SGFamily *family, const SGFamily *next, const PetscInt offset[], const PetscInt size[],
-                           PetscInt firstGuest)
+/* True if one pole set's slabs follow another's on every level. */
+static PetscBool Continues(const SGPoleSet *poles, const SGPoleSet *next, const PetscInt offset[],
+                           const PetscInt size[], PetscInt firstGhost)
 {
-  if (family->inner != next->inner) return PETSC_FALSE;
-  for (PetscInt l = 1; l <= family->top; l++) {
-    const PetscInt end = offset[family->offsets + l] + family->outer * size[l] * family->inner;
+  if (poles->inner != next->inner) return PETSC_FALSE;
+  for (PetscInt l = 1; l <= poles->top; l++) {
+    const PetscInt end = offset[poles->offsets + l] + poles->outer * size[l] * poles->inner;
 
-    if (offset[next->offsets + l] != end || end == firstGuest) return PETSC_FALSE;
+    if (offset[next->offsets + l] != end || end == firstGhost) return PETSC_FALSE;
   }
   return PETSC_TRUE;
 }
 
-/* Adds the family whose finest block this is. Below it, refinement number e keeps its number. */
-static void AddFamily(Builder *build, PetscInt block, SGShare share, PetscInt p, PetscInt e, PetscInt top)
+/* Adds the pole set whose finest block this is. Below it, refinement number e keeps its number. */
+static void AddPoleSet(Builder *build, PetscInt block, SGShare share, PetscInt p, PetscInt e, PetscInt top)
 {
   const SGPartition partition = build->layout->partition;
   const SGLevelSet set = partition->set;
   PetscInt *offset = build->layout->visit[build->g].offset;
-  SGFamily family = {.offsets = build->offsets, .top = top};
+  SGPoleSet poles = {.offsets = build->offsets, .top = top};
 
-  if (share.whole || !build->g) family.inner = SGPartitionSpan(partition, block, 0, p);
-  else family.inner = share.fibres * SGPartitionSpan(partition, block, build->group->begin, p);
-  family.outer = share.fibres * share.depth / (family.inner * partition->extent[p].size[top]);
+  if (share.whole || !build->g) poles.inner = SGPartitionSpan(partition, block, 0, p);
+  else poles.inner = share.fibres * SGPartitionSpan(partition, block, build->group->begin, p);
+  poles.outer = share.fibres * share.depth / (poles.inner * partition->extent[p].size[top]);
   for (PetscInt l = top; l >= 1; l--) {
-    offset[family.offsets + l] = build->where[block];
+    offset[poles.offsets + l] = build->where[block];
     if (l > 1) block = set->refinement[set->start[block] + e].below;
   }
-  const PetscInt width = family.inner == 1 || family.inner == 2 ? family.inner : family.inner == 4 ? 3 : 0;
+  const PetscInt width = poles.inner == 1 || poles.inner == 2 ? poles.inner : poles.inner == 4 ? 3 : 0;
   PetscInt *latest = &build->latest[p - build->group->begin][WIDTHS * top + width];
   if (*latest >= 0 &&
-      Continues(&build->link[*latest].family, &family, offset, partition->extent[p].size, build->layout->localSize)) {
-    build->link[*latest].family.outer += family.outer;
+      Continues(&build->link[*latest].poles, &poles, offset, partition->extent[p].size, build->layout->localSize)) {
+    build->link[*latest].poles.outer += poles.outer;
     return;
   }
-  build->link[build->links] = (Link){family, *latest};
+  build->link[build->links] = (Link){poles, *latest};
   *latest = build->links++;
   build->offsets += top;
 }
 
-static void AddFamilies(Builder *build, PetscInt block)
+static void AddPoleSets(Builder *build, PetscInt block)
 {
   const SGLevelSet set = build->layout->set;
   const SGShare share = SGPartitionShare(build->layout->partition, build->g, block, build->layout->rank);
@@ -130,14 +130,14 @@ static void AddFamilies(Builder *build, PetscInt block)
     const SGRefinement *r = &set->refinement[e];
 
     if (r->direction >= build->group->begin && r->direction < build->group->end && !build->covered[e])
-      AddFamily(build, block, share, r->direction, e - set->start[block], r->level);
+      AddPoleSet(build, block, share, r->direction, e - set->start[block], r->level);
   }
   for (PetscInt k = 0; k < build->flats; k++)
     if (!build->refined[(size_t)block * build->flats + k] && !SGLevelSetRefinement(set, block, build->flat[k]))
-      AddFamily(build, block, share, build->flat[k], 0, 1);
+      AddPoleSet(build, block, share, build->flat[k], 0, 1);
 }
 
-/* Lists the batch's families, and forgets its links. */
+/* Lists the batch's pole sets, and forgets its links. */
 static void CloseBatch(Builder *build, PetscInt batch)
 {
   const PetscInt directions = build->group->end - build->group->begin;
@@ -146,12 +146,12 @@ static void CloseBatch(Builder *build, PetscInt batch)
   for (PetscInt p = 0; p < directions; p++) {
     for (PetscInt shape = WIDTHS * (build->layout->set->top[build->group->begin + p] + 1) - 1; shape >= WIDTHS;
          shape--) {
-      for (PetscInt k = build->latest[p][shape]; k >= 0; k = build->link[k].previous) build->families++;
-      for (PetscInt k = build->latest[p][shape], to = build->families; k >= 0; k = build->link[k].previous)
-        visit->family[--to] = build->link[k].family;
+      for (PetscInt k = build->latest[p][shape]; k >= 0; k = build->link[k].previous) build->poleSets++;
+      for (PetscInt k = build->latest[p][shape], to = build->poleSets; k >= 0; k = build->link[k].previous)
+        visit->poleSet[--to] = build->link[k].poles;
       build->latest[p][shape] = -1;
     }
-    visit->start[(size_t)batch * directions + p + 1] = build->families;
+    visit->start[(size_t)batch * directions + p + 1] = build->poleSets;
   }
   build->links = 0;
 }
@@ -177,11 +177,11 @@ PetscErrorCode SGLayoutCreatePoles(SGLayout layout, PetscInt g, const PetscInt w
   size_t members = 1;
   for (PetscInt k = 0; k < build.batchStart[visit->batches]; k++)
     members += MarkCovered(&build, flatIndex, build.order[k]);
-  PetscCall(PetscMalloc2(members, &visit->family, members + SG_MAX_LEVELS, &visit->offset));
+  PetscCall(PetscMalloc2(members, &visit->poleSet, members + SG_MAX_LEVELS, &visit->offset));
   PetscCall(PetscMalloc1(members, &build.link));
   for (PetscInt batch = 0; batch < visit->batches; batch++) {
     for (PetscInt k = build.batchStart[batch]; k < build.batchStart[batch + 1]; k++)
-      AddFamilies(&build, build.order[k]);
+      AddPoleSets(&build, build.order[k]);
     CloseBatch(&build, batch);
   }
   PetscCall(PetscFree(build.link));

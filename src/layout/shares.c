@@ -6,25 +6,25 @@ PetscBool SGPartitionKeepsBlocksWhole(SGPartition partition)
   const SGGroup *home = &partition->group[0];
 
   for (PetscInt rank = 1, c = 0; rank < partition->ranks; rank++) {
-    while (home->sheafStart[c] < home->cut[rank]) c++;
-    if (home->sheafStart[c] != home->cut[rank]) return PETSC_FALSE;
+    while (home->stackStart[c] < home->cut[rank]) c++;
+    if (home->stackStart[c] != home->cut[rank]) return PETSC_FALSE;
   }
   return PETSC_TRUE;
 }
 
-/* Where a rank's storage reaches a sheaf that it has part of, in one of its halves. */
-static PetscInt SheafOffset(const SGGroup *group, PetscInt sheaf, PetscInt rank, PetscBool odd)
+/* Where a rank's storage reaches a stack that it has part of, in one of its halves. */
+static PetscInt StackOffset(const SGGroup *group, PetscInt stack, PetscInt rank, PetscBool odd)
 {
-  const PetscInt oddBefore = PetscMax(group->oddStart[sheaf] - group->oddCut[rank], 0);
+  const PetscInt oddBefore = PetscMax(group->oddStart[stack] - group->oddCut[rank], 0);
 
-  if (!odd) return PetscMax(group->sheafStart[sheaf] - group->cut[rank], 0) - oddBefore;
+  if (!odd) return PetscMax(group->stackStart[stack] - group->cut[rank], 0) - oddBefore;
   return group->cut[rank + 1] - group->cut[rank] - (group->oddCut[rank + 1] - group->oddCut[rank]) + oddBefore;
 }
 
 SGShare SGPartitionShare(SGPartition partition, PetscInt g, PetscInt block, PetscInt rank)
 {
   const SGGroup *group = &partition->group[g];
-  const PetscInt c = group->sheaf[block], start = group->sheafStart[c], end = group->sheafStart[c + 1];
+  const PetscInt c = group->stack[block], start = group->stackStart[c], end = group->stackStart[c + 1];
   const PetscInt from = PetscMax(start, group->cut[rank]), to = PetscMin(end, group->cut[rank + 1]);
   SGShare share = {0};
 
@@ -33,7 +33,7 @@ SGShare SGPartitionShare(SGPartition partition, PetscInt g, PetscInt block, Pets
   share.fibres = (to - from) / group->fibreSize[c];
   share.depth = SGPartitionSpan(partition, block, group->begin, group->end);
   share.offset =
-      SheafOffset(group, c, rank, SGBlockIsOdd(partition, block)) + group->offsetInFibre[block] * share.fibres;
+      StackOffset(group, c, rank, SGBlockIsOdd(partition, block)) + group->offsetInFibre[block] * share.fibres;
   share.whole = from == start && to == end ? PETSC_TRUE : PETSC_FALSE;
   return share;
 }
@@ -41,7 +41,7 @@ SGShare SGPartitionShare(SGPartition partition, PetscInt g, PetscInt block, Pets
 PetscInt SGPartitionFibreOwner(SGPartition partition, PetscInt g, PetscInt block, PetscInt fibre)
 {
   const SGGroup *group = &partition->group[g];
-  const PetscInt c = group->sheaf[block], position = group->sheafStart[c] + fibre * group->fibreSize[c];
+  const PetscInt c = group->stack[block], position = group->stackStart[c] + fibre * group->fibreSize[c];
   PetscInt low = 0, high = partition->ranks - 1;
 
   while (low < high) {

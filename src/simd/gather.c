@@ -76,11 +76,11 @@ SG_INLINE void MoveLongSlabs(int gather, SGLanes rows[], ptrdiff_t size, PetscIn
   }
 }
 
-SG_INLINE void MoveSlabsOfWidth(int gather, const SGTile *tile, PetscInt field, int inner, const SGTile *slabs)
+SG_INLINE void MoveSlabsOfWidth(int gather, const SGTile *tile, PetscInt array, int inner, const SGTile *slabs)
 {
   for (PetscInt l = 1; l <= tile->top; l++) {
-    SGLanes *rows = (SGLanes *)tile->first[field][l];
-    double *memory = slabs->first[field][l];
+    SGLanes *rows = (SGLanes *)tile->first[array][l];
+    double *memory = slabs->first[array][l];
 
     if (tile->size[l] == 1) MoveShortSlabs(gather, rows, 1, tile->bundles, inner, memory);
     else if (tile->size[l] == 2) MoveShortSlabs(gather, rows, 2, tile->bundles, inner, memory);
@@ -89,21 +89,21 @@ SG_INLINE void MoveSlabsOfWidth(int gather, const SGTile *tile, PetscInt field, 
   }
 }
 
-SG_INLINE void MoveSlabs(int gather, const SGTile *tile, PetscInt field, const SGTile *slabs)
+SG_INLINE void MoveSlabs(int gather, const SGTile *tile, PetscInt array, const SGTile *slabs)
 {
-  if (slabs->stride == 1) MoveSlabsOfWidth(gather, tile, field, 1, slabs);
-  else if (slabs->stride == 2 || SG_LANES == 4) MoveSlabsOfWidth(gather, tile, field, 2, slabs);
-  else MoveSlabsOfWidth(gather, tile, field, 4, slabs);
+  if (slabs->stride == 1) MoveSlabsOfWidth(gather, tile, array, 1, slabs);
+  else if (slabs->stride == 2 || SG_LANES == 4) MoveSlabsOfWidth(gather, tile, array, 2, slabs);
+  else MoveSlabsOfWidth(gather, tile, array, 4, slabs);
 }
 
-SG_VECTORISED void SGGatherSlabs(const SGTile *tile, PetscInt field, const SGTile *slabs)
+SG_VECTORISED void SGGatherSlabs(const SGTile *tile, PetscInt array, const SGTile *slabs)
 {
-  MoveSlabs(1, tile, field, slabs);
+  MoveSlabs(1, tile, array, slabs);
 }
 
-SG_VECTORISED void SGScatterSlabs(const SGTile *tile, PetscInt field, const SGTile *slabs)
+SG_VECTORISED void SGScatterSlabs(const SGTile *tile, PetscInt array, const SGTile *slabs)
 {
-  MoveSlabs(0, tile, field, slabs);
+  MoveSlabs(0, tile, array, slabs);
 }
 
 SG_INLINE void MoveLanes(int gather, SGLanes rows[], ptrdiff_t size, int lanes, const SGLanePlace *place)
@@ -121,11 +121,11 @@ SG_INLINE void MoveLanes(int gather, SGLanes rows[], ptrdiff_t size, int lanes, 
   }
 }
 
-SG_INLINE void MovePoles(int gather, const SGTile *tile, PetscInt field, PetscInt poles, const SGLanePlace place[])
+SG_INLINE void MovePoles(int gather, const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[])
 {
   for (PetscInt b = 0; b < tile->bundles; b++, poles -= SG_LANES) {
     for (PetscInt l = 1; l <= tile->top; l++) {
-      SGLanes *rows = (SGLanes *)SGTileRows(tile, field, l, b).first;
+      SGLanes *rows = (SGLanes *)SGTileRows(tile, array, l, b).first;
 
       if (poles >= SG_LANES) MoveLanes(gather, rows, tile->size[l], SG_LANES, &place[b * tile->top + l - 1]);
       else MoveLanes(gather, rows, tile->size[l], (int)poles, &place[b * tile->top + l - 1]);
@@ -133,12 +133,12 @@ SG_INLINE void MovePoles(int gather, const SGTile *tile, PetscInt field, PetscIn
   }
 }
 
-SG_VECTORISED void SGGatherPoles(const SGTile *tile, PetscInt field, PetscInt poles, const SGLanePlace place[])
+SG_VECTORISED void SGGatherPoles(const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[])
 {
-  MovePoles(1, tile, field, poles, place);
+  MovePoles(1, tile, array, poles, place);
 }
 
-SG_VECTORISED void SGScatterPoles(const SGTile *tile, PetscInt field, PetscInt poles, const SGLanePlace place[])
+SG_VECTORISED void SGScatterPoles(const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[])
 {
-  MovePoles(0, tile, field, poles, place);
+  MovePoles(0, tile, array, poles, place);
 }

@@ -5,16 +5,16 @@
 #include "simd/lanes.h"
 #include <petscsystypes.h>
 
-enum { SG_MAX_LEVELS = 30, SG_MAX_FIELDS = 2 };
+enum { SG_MAX_LEVELS = 30, SG_MAX_ARRAYS = 2 };
 
-/* Bundles of SG_LANES poles, all with levels 1 to top, in one or more fields. Unused lanes hold zeros. */
+/* Bundles of SG_LANES poles, all with levels 1 to top, in one or more arrays. Unused lanes hold zeros. */
 typedef struct {
   PetscInt top;
   PetscInt bundles;
   const PetscInt *size;                            /* size[l]: rows on level l */
   ptrdiff_t stride;                                /* numbers from one row to the next */
   ptrdiff_t step[SG_MAX_LEVELS + 1];               /* step[l]: numbers from one bundle to the next */
-  double *first[SG_MAX_FIELDS][SG_MAX_LEVELS + 1]; /* first[f][l]: row 0 of bundle 0 */
+  double *first[SG_MAX_ARRAYS][SG_MAX_LEVELS + 1]; /* first[f][l]: row 0 of bundle 0 */
   SGLanes *scratch;
 } SGTile;
 
@@ -26,9 +26,9 @@ typedef struct {
 
 #define SGRow(rows, k) (*(SGLanes *)((rows).first + (ptrdiff_t)(k) * (rows).stride))
 
-SG_INLINE SGRows SGTileRows(const SGTile *tile, PetscInt field, PetscInt level, PetscInt bundle)
+SG_INLINE SGRows SGTileRows(const SGTile *tile, PetscInt array, PetscInt level, PetscInt bundle)
 {
-  return (SGRows){tile->first[field][level] + bundle * tile->step[level], tile->stride};
+  return (SGRows){tile->first[array][level] + bundle * tile->step[level], tile->stride};
 }
 
 SG_INLINE SGRows SGRowsFrom(SGRows rows, ptrdiff_t k)
@@ -49,12 +49,12 @@ enum { SG_SLAB_SCRATCH = 16384 };
 
 /* Poles of two levels or more as they lie in memory: on each level l an array [outer][2^(l-1)][inner]. Either inner is
    1, 2 or 4, or it is a multiple of SG_LANES and there are four levels or more. If they are fresh, inner is 1 and the
-   fields are not yet set. */
+   arrays are not yet set. */
 typedef struct {
   PetscInt top;
   ptrdiff_t inner, outer;
-  double *first[SG_MAX_FIELDS][SG_MAX_LEVELS + 1];
-  const double *source[SG_MAX_LEVELS + 1]; /* field 0, or what stands for it if they are fresh */
+  double *first[SG_MAX_ARRAYS][SG_MAX_LEVELS + 1];
+  const double *source[SG_MAX_LEVELS + 1]; /* array 0, or what stands for it if they are fresh */
   int fresh;
   double *scratch;
   size_t scratchSize;

@@ -6,14 +6,14 @@
 
 PetscErrorCode SGSpaceSweep(SGSpace space, SGLayout layout, SGKernel *kernel, PetscScalar local[])
 {
-  const SGSweep sweep = {.kernel = kernel, .context = &space->axis->interval, .fields = 1, .scratch = 2, .flops = 8};
-  SGField field;
+  const SGSweep sweep = {.kernel = kernel, .context = &space->axis->interval, .arrays = 1, .scratch = 2, .flops = 8};
+  SGArray array;
 
   PetscFunctionBegin;
   if (!kernel) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SGFieldOpen(layout, local, &field));
-  PetscCall(SGSweepAll(layout, &sweep, sizeof *space->axis, NULL, &field));
-  PetscCall(SGFieldClose(layout, &field));
+  PetscCall(SGArrayOpen(layout, local, &array));
+  PetscCall(SGSweepAll(layout, &sweep, sizeof *space->axis, NULL, &array));
+  PetscCall(SGArrayClose(layout, &array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -101,19 +101,19 @@ PetscErrorCode SGEstimateSetError(MPI_Comm comm, SGLevelSet set, const SGChain c
 
 typedef struct {
   double share, unknowns;
-} Tally;
+} Totals;
 
 /* Adds up a regular set without storing it, and gives up once it is too large. */
-static void AddUp(PetscInt dim, const SGChain chain[], const PetscReal weight[], double budget, Tally block,
-                  Tally *total)
+static void AddUp(PetscInt dim, const SGChain chain[], const PetscReal weight[], double budget, Totals block,
+                  Totals *total)
 {
-  if (!dim) *total = (Tally){total->share + block.share, total->unknowns + block.unknowns};
+  if (!dim) *total = (Totals){total->share + block.share, total->unknowns + block.unknowns};
   for (PetscInt l = 1; dim && l <= (*chain)->extent.levels && total->unknowns <= MOST_UNKNOWNS; l++) {
     const double left = budget - *weight * SGChainDepth(*chain, l);
 
     if (left < -1e-9) break;
     AddUp(dim - 1, chain + 1, weight + 1, left,
-          (Tally){block.share * (*chain)->gain[l], block.unknowns * (double)(*chain)->extent.size[l]}, total);
+          (Totals){block.share * (*chain)->gain[l], block.unknowns * (double)(*chain)->extent.size[l]}, total);
   }
 }
 
@@ -131,10 +131,10 @@ PetscErrorCode SGChooseBaseSize(MPI_Comm comm, PetscInt dim, const SGChain chain
   PetscFunctionBegin;
   for (PetscInt p = 0; p < dim; p++) PetscCall(MeasureGains(comm, chain[p]));
   for (PetscInt size = SG_LEAST_BASE_SIZE; size < MOST_UNKNOWNS; size += size / 8) {
-    Tally total = {0, 0};
+    Totals total = {0, 0};
 
     SetBaseSize(dim, chain, marked, (double)size);
-    AddUp(dim, chain, weight, 1, (Tally){1, 1}, &total);
+    AddUp(dim, chain, weight, 1, (Totals){1, 1}, &total);
     if (total.unknowns > MOST_UNKNOWNS || !isfinite(total.share)) break;
     chosen = (double)size;
     if (total.share >= 1 - TOLERANCE) break;

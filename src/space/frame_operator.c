@@ -22,7 +22,7 @@ static PetscErrorCode Describe(SGChain chain, const SGLevelMatrices levels, cons
     if (l == 1) factor->single = entries > 0 ? matrix->A[1].value[0] : 0;
   }
   factor->up = factor->down = factor->both =
-      (SGSweep){.context = matrix, .fields = 1, .scratch = 2, .flops = 2 * entries / rows};
+      (SGSweep){.context = matrix, .arrays = 1, .scratch = 2, .flops = 2 * entries / rows};
   factor->up.kernel = SGFrameUp;
   factor->down.kernel = SGFrameDown;
   factor->both.kernel = SGFrameBoth;

@@ -37,7 +37,7 @@ PetscErrorCode SGHelmholtzApplyWithMass(SGSpace space, const SGHelmholtz *form, 
   const SGLayout layout = space->increments;
   Start start = {.x = x, .z = z, .mass = SGSpaceUnitMass(space), .shift = form->lambda, .v = y};
   PetscScalar *storage;
-  SGField field[2];
+  SGArray array[2];
 
   PetscFunctionBegin;
   PetscCall(SGLayoutBorrow(layout, space->dim * sizeof(SGHelmholtzStep) / sizeof *storage, &storage));
@@ -52,21 +52,21 @@ PetscErrorCode SGHelmholtzApplyWithMass(SGSpace space, const SGHelmholtz *form, 
     step[0].ratio = start.shift;
     step[0].factor = start.mass;
   }
-  PetscCall(SGFieldBorrow(layout, &field[0]));
-  PetscCall(SGFieldOpen(layout, y, &field[1]));
-  start.u = field[0].home;
+  PetscCall(SGArrayBorrow(layout, &array[0]));
+  PetscCall(SGArrayOpen(layout, y, &array[1]));
+  start.u = array[0].home;
   const SGSweep sweep = {.kernel = SGHelmholtzKernel,
                          .slabs = SGHelmholtzSlabKernel,
                          .blankAtFirst = z ? PETSC_FALSE : PETSC_TRUE,
                          .spentAtLast = PETSC_TRUE,
                          .context = step,
-                         .fields = 2,
+                         .arrays = 2,
                          .scratch = 2,
                          .flops = 34};
   const SGFill fill = {FillStart, &start, z ? NULL : x};
-  PetscCall(SGSweepAll(layout, &sweep, sizeof *step, &fill, field));
-  PetscCall(SGFieldClose(layout, &field[1]));
-  PetscCall(SGFieldGiveBack(layout, &field[0]));
+  PetscCall(SGSweepAll(layout, &sweep, sizeof *step, &fill, array));
+  PetscCall(SGArrayClose(layout, &array[1]));
+  PetscCall(SGArrayGiveBack(layout, &array[0]));
   PetscCall(SGLayoutGiveBack(layout, &storage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

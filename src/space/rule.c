@@ -1,5 +1,5 @@
 #include "space/rule.h"
-#include "layout/tally.h"
+#include "layout/size_check.h"
 
 typedef struct {
   size_t blocks, refinements;
@@ -13,7 +13,7 @@ typedef struct {
   double budget;
   double *lightest; /* the least weight from each direction on */
   SGRefinement *path;
-  SGTally tally;
+  SGSpaceSize counted;
   Count *next; /* per stage */
   SGLevelSet set;
 } Walk;
@@ -45,8 +45,8 @@ static void Record(Walk *walk, PetscInt stage, PetscInt depth, double size)
     for (PetscInt e = 0; e < depth; e++) walk->set->refinement[next->refinements + e] = walk->path[e];
     walk->set->start[next->blocks + 1] = (PetscInt)next->refinements + depth;
   } else {
-    walk->tally.blocks++;
-    walk->tally.unknowns += size;
+    walk->counted.blocks++;
+    walk->counted.unknowns += size;
   }
   next->blocks++;
   next->refinements += depth;
@@ -65,9 +65,9 @@ static void Visit(Walk *walk, PetscInt depth, PetscInt from, State state, double
       const State next = Refine(rule, state, rule->weight[p], level, rule->chain ? rule->chain[p] : NULL);
 
       if (Measure(rule, next) > walk->budget) break;
-      if (!walk->set && !SGTallyFits(&walk->tally)) return;
+      if (!walk->set && !SGSpaceSizeFits(&walk->counted)) return;
       walk->path[depth] = (SGRefinement){p, level, -1};
-      walk->tally.longestLevel = PetscMax(walk->tally.longestLevel, (double)extent->size[level]);
+      walk->counted.longestLevel = PetscMax(walk->counted.longestLevel, (double)extent->size[level]);
       Visit(walk, depth + 1, p + 1, next, size / (double)extent->size[1] * (double)extent->size[level]);
     }
   }
@@ -105,9 +105,9 @@ static PetscErrorCode WalkTwice(MPI_Comm comm, Walk *walk, SGLevelSet *set)
     size *= (double)walk->extent[p].size[1];
   }
   walk->budget = Measure(rule, Refine(rule, coarsest, 1, rule->level, NULL)) + 1e-9;
-  PetscCall(SGTallyBegin(comm, &walk->tally));
+  PetscCall(SGSpaceSizeBegin(comm, &walk->counted));
   Visit(walk, 0, 0, coarsest, size);
-  PetscCall(SGTallyCheck(comm, &walk->tally));
+  PetscCall(SGSpaceSizeCheck(comm, &walk->counted));
 
   PetscCall(Allocate(walk));
   Visit(walk, 0, 0, coarsest, size);

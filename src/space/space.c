@@ -1,6 +1,6 @@
 #include "space/space.h"
 #include "layout/shape.h"
-#include "layout/tally.h"
+#include "layout/size_check.h"
 
 PetscBool SGAxisEqual(const SGAxis *a, const SGAxis *b)
 {

@@ -3,7 +3,7 @@
 
 #include "axis/hat/interval.h"
 #include "axis/matrix/chain.h"
-#include "layout/field.h"
+#include "layout/array.h"
 
 /* The mass of the coarsest function is 3^-d, and inner products square it: much beyond this they would underflow. */
 enum { SG_MAX_DIM = 256 };

@@ -4,8 +4,8 @@
 #include "simd/tile.h"
 #include <petscmacros.h>
 
-/* Field 0 holds a(i, i + 1). Field 1 goes from a(i, i - 1) to w(i) / w(i - 1), which is 1 where a link is missing. */
+/* Array 0 holds a(i, i + 1). Array 1 goes from a(i, i - 1) to w(i) / w(i - 1), which is 1 where a link is missing. */
 PETSC_INTERN SGKernel SGLinkRatios;
 
-/* Field 0 holds those ratios. Field 1 is w, which is extended from the middle row to the whole pole. */
+/* Array 0 holds those ratios. Array 1 is w, which is extended from the middle row to the whole pole. */
 PETSC_INTERN SGKernel SGChainRatios;

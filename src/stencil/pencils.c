@@ -85,35 +85,35 @@ SG_VECTORISED static void Unpack(const SGPencils *pencils, PetscScalar *restrict
   }
 }
 
-PetscErrorCode SGPencilsLoad(const SGPencils *pencils, const PetscScalar rows[], const double scale[], SGField *field)
+PetscErrorCode SGPencilsLoad(const SGPencils *pencils, const PetscScalar rows[], const double scale[], SGArray *array)
 {
   PetscScalar *packed;
 
   PetscFunctionBegin;
-  PetscCall(SGFieldBorrow(pencils->layout, field));
+  PetscCall(SGArrayBorrow(pencils->layout, array));
   if (!pencils->exchange) {
-    Pack(pencils, rows, scale, field->home);
+    Pack(pencils, rows, scale, array->home);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(SGLayoutBorrow(pencils->layout, pencils->nodes, &packed));
   Pack(pencils, rows, scale, packed);
-  PetscCall(SGLayoutExchange(pencils->exchange, SG_RETURN, field->home, packed));
+  PetscCall(SGLayoutExchange(pencils->exchange, SG_RETURN, array->home, packed));
   PetscCall(SGLayoutGiveBack(pencils->layout, &packed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGPencilsStore(const SGPencils *pencils, SGField *field, const double scale[], PetscScalar rows[])
+PetscErrorCode SGPencilsStore(const SGPencils *pencils, SGArray *array, const double scale[], PetscScalar rows[])
 {
   PetscScalar *packed;
 
   PetscFunctionBegin;
-  PetscCall(SGFieldMove(pencils->layout, field, 0));
+  PetscCall(SGArrayMove(pencils->layout, array, 0));
   if (pencils->exchange) {
     PetscCall(SGLayoutBorrow(pencils->layout, pencils->nodes, &packed));
-    PetscCall(SGLayoutExchange(pencils->exchange, SG_FETCH, field->home, packed));
+    PetscCall(SGLayoutExchange(pencils->exchange, SG_FETCH, array->home, packed));
     Unpack(pencils, packed, scale, rows);
     PetscCall(SGLayoutGiveBack(pencils->layout, &packed));
-  } else Unpack(pencils, field->home, scale, rows);
-  PetscCall(SGFieldGiveBack(pencils->layout, field));
+  } else Unpack(pencils, array->home, scale, rows);
+  PetscCall(SGArrayGiveBack(pencils->layout, array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -23,8 +23,8 @@ PETSC_INTERN PetscErrorCode SGPencilsReset(SGPencils *pencils);
 
 /* Borrows a field and fills it from the local rows, each times scale[row] unless that is NULL. Collective. */
 PETSC_INTERN PetscErrorCode SGPencilsLoad(const SGPencils *pencils, const PetscScalar rows[], const double scale[],
-                                          SGField *field);
+                                          SGArray *array);
 
 /* The reverse, which gives the field back. Rows outside the box are left alone. Collective. */
-PETSC_INTERN PetscErrorCode SGPencilsStore(const SGPencils *pencils, SGField *field, const double scale[],
+PETSC_INTERN PetscErrorCode SGPencilsStore(const SGPencils *pencils, SGArray *array, const double scale[],
                                            PetscScalar rows[]);

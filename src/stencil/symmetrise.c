@@ -20,7 +20,7 @@ static PetscInt FindSlot(const SGStencil *stencil, PetscInt direction, PetscInt 
 
 /* Loads the links up and down one direction. The rows serve as work space. */
 static PetscErrorCode LoadLinks(const SGStencil *stencil, const SGPencils *pencils, PetscInt direction, double rows[],
-                                SGField link[2])
+                                SGArray link[2])
 {
   const PetscInt fields = stencil->grid->fields;
 
@@ -58,24 +58,24 @@ static PetscErrorCode Invert(SGLayout layout, double weight[], PetscBool *usable
 PetscErrorCode SGFindSymmetricScaling(const SGStencil *stencil, const SGPencils *pencils, double rowScale[],
                                       PetscBool *usable)
 {
-  const SGSweep ratios = {SGLinkRatios, NULL, .fields = 2, .readOnly = 1, .flops = 1};
-  const SGSweep chain = {SGChainRatios, NULL, .fields = 2, .readOnly = 1, .flops = 1};
+  const SGSweep ratios = {SGLinkRatios, NULL, .arrays = 2, .readOnly = 1, .flops = 1};
+  const SGSweep chain = {SGChainRatios, NULL, .arrays = 2, .readOnly = 1, .flops = 1};
   const SGLayout layout = pencils->layout;
-  SGField field[3]; /* the links up; the links down, then the ratios; the weights */
+  SGArray array[3]; /* the links up; the links down, then the ratios; the weights */
 
   PetscFunctionBegin;
-  PetscCall(SGFieldBorrow(layout, &field[2]));
-  for (PetscInt i = 0; i < layout->localSize; i++) field[2].home[i] = 1;
+  PetscCall(SGArrayBorrow(layout, &array[2]));
+  for (PetscInt i = 0; i < layout->localSize; i++) array[2].home[i] = 1;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
   for (PetscInt p = 0; p < stencil->grid->dim; p++) {
-    PetscCall(LoadLinks(stencil, pencils, p, rowScale, field));
-    PetscCall(SGSweepPoles(layout, p, &ratios, field));
-    PetscCall(SGSweepPoles(layout, p, &chain, field + 1));
-    for (PetscInt f = 0; f < 2; f++) PetscCall(SGFieldGiveBack(layout, &field[f]));
+    PetscCall(LoadLinks(stencil, pencils, p, rowScale, array));
+    PetscCall(SGSweepPoles(layout, p, &ratios, array));
+    PetscCall(SGSweepPoles(layout, p, &chain, array + 1));
+    for (PetscInt f = 0; f < 2; f++) PetscCall(SGArrayGiveBack(layout, &array[f]));
   }
-  PetscCall(SGFieldMove(layout, &field[2], 0));
-  PetscCall(Invert(layout, field[2].home, usable));
+  PetscCall(SGArrayMove(layout, &array[2], 0));
+  PetscCall(Invert(layout, array[2].home, usable));
   PetscCall(PetscFPTrapPop());
-  PetscCall(SGPencilsStore(pencils, &field[2], NULL, rowScale));
+  PetscCall(SGPencilsStore(pencils, &array[2], NULL, rowScale));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,112 +1,112 @@
-/* Feeds families to a kernel that needs SG_LANES poles side by side. Where they lie so in memory it works in place.
-   Where a few adjacent slabs of one family hold them, they are transposed into a buffer. The rest queue up and are
+/* Feeds pole sets to a kernel that needs SG_LANES poles side by side. Where they lie so in memory it works in place.
+   Where a few adjacent slabs of one pole set hold them, they are transposed into a buffer. The rest queue up and are
    gathered one by one. */
-#include "sweep/runner.h"
+#include "sweep/state.h"
 
-/* Points the in-place tile at a slab of a family. */
-static inline void Locate(SGRunner *run, const SGFamily *family, PetscInt slab)
+/* Points the in-place tile at a slab of a pole set. */
+static inline void Locate(SGSweepState *state, const SGPoleSet *set, PetscInt slab)
 {
-  const PetscInt *offset = run->offset + family->offsets, skipped = slab * family->inner;
-  SGTile *tile = &run->inPlace;
+  const PetscInt *offset = state->offset + set->offsets, skipped = slab * set->inner;
+  SGTile *tile = &state->inPlace;
 
-  tile->stride = family->inner;
+  tile->stride = set->inner;
   for (PetscInt l = 1; l <= tile->top; l++)
-    for (PetscInt f = 0; f < run->sweep->fields; f++)
-      tile->first[f][l] = SGRunnerAddress(run, f, offset[l] + skipped * tile->size[l]);
+    for (PetscInt f = 0; f < state->sweep->arrays; f++)
+      tile->first[f][l] = SGSweepAddress(state, f, offset[l] + skipped * tile->size[l]);
 }
 
-void SGRunnerFlushBundles(SGRunner *run)
+void SGSweepFlushBundles(SGSweepState *state)
 {
-  SGTile *tile = &run->buffered;
+  SGTile *tile = &state->buffered;
 
-  if (!run->queued) return;
-  tile->bundles = (run->queued + SG_LANES - 1) / SG_LANES;
-  for (PetscInt f = 0; f < run->read; f++) SGGatherPoles(tile, f, run->queued, run->queue[f]);
-  run->sweep->kernel(run->context, tile);
-  for (PetscInt f = run->kept; f < run->sweep->fields; f++) SGScatterPoles(tile, f, run->queued, run->queue[f]);
-  run->queued = 0;
+  if (!state->queued) return;
+  tile->bundles = (state->queued + SG_LANES - 1) / SG_LANES;
+  for (PetscInt f = 0; f < state->read; f++) SGGatherPoles(tile, f, state->queued, state->queue[f]);
+  state->sweep->kernel(state->context, tile);
+  for (PetscInt f = state->kept; f < state->sweep->arrays; f++) SGScatterPoles(tile, f, state->queued, state->queue[f]);
+  state->queued = 0;
 }
 
 /* Queues the poles in columns firstColumn onwards of slabs firstSlab onwards. */
-static void Queue(SGRunner *run, const SGFamily *family, PetscInt firstSlab, PetscInt firstColumn)
+static void Queue(SGSweepState *state, const SGPoleSet *set, PetscInt firstSlab, PetscInt firstColumn)
 {
-  const SGTile *tile = &run->inPlace;
+  const SGTile *tile = &state->inPlace;
 
-  for (PetscInt slab = firstSlab; slab < family->outer; slab++) {
-    Locate(run, family, slab);
-    for (PetscInt column = firstColumn; column < family->inner; column++) {
-      const size_t bundle = (size_t)run->queued / SG_LANES, lane = (size_t)run->queued % SG_LANES;
+  for (PetscInt slab = firstSlab; slab < set->outer; slab++) {
+    Locate(state, set, slab);
+    for (PetscInt column = firstColumn; column < set->inner; column++) {
+      const size_t bundle = (size_t)state->queued / SG_LANES, lane = (size_t)state->queued % SG_LANES;
 
-      for (PetscInt f = 0; f < run->sweep->fields; f++) {
-        SGLanePlace *place = &run->queue[f][bundle * tile->top];
+      for (PetscInt f = 0; f < state->sweep->arrays; f++) {
+        SGLanePlace *place = &state->queue[f][bundle * tile->top];
 
         for (PetscInt l = 1; l <= tile->top; l++, place++) {
           place->first[lane] = tile->first[f][l] + column;
-          place->stride[lane] = family->inner;
+          place->stride[lane] = set->inner;
         }
       }
-      if (++run->queued == run->capacity * SG_LANES) SGRunnerFlushBundles(run);
+      if (++state->queued == state->capacity * SG_LANES) SGSweepFlushBundles(state);
     }
   }
 }
 
-static void RunInPlace(SGRunner *run, const SGFamily *family)
+static void RunInPlace(SGSweepState *state, const SGPoleSet *set)
 {
-  const PetscBool acrossSlabs = family->inner < 2 * SG_LANES ? PETSC_TRUE : PETSC_FALSE;
-  SGTile *tile = &run->inPlace;
+  const PetscBool acrossSlabs = set->inner < 2 * SG_LANES ? PETSC_TRUE : PETSC_FALSE;
+  SGTile *tile = &state->inPlace;
 
-  tile->bundles = acrossSlabs ? family->outer : family->inner / SG_LANES;
+  tile->bundles = acrossSlabs ? set->outer : set->inner / SG_LANES;
   for (PetscInt l = 1; l <= tile->top; l++)
-    tile->step[l] = acrossSlabs ? (ptrdiff_t)tile->size[l] * family->inner : SG_LANES;
-  for (PetscInt slab = 0; slab < (acrossSlabs ? 1 : family->outer); slab++) {
-    Locate(run, family, slab);
-    run->sweep->kernel(run->context, tile);
+    tile->step[l] = acrossSlabs ? (ptrdiff_t)tile->size[l] * set->inner : SG_LANES;
+  for (PetscInt slab = 0; slab < (acrossSlabs ? 1 : set->outer); slab++) {
+    Locate(state, set, slab);
+    state->sweep->kernel(state->context, tile);
   }
 }
 
-static void RunTransposed(SGRunner *run, const SGFamily *family, PetscInt bundles, PetscInt slabsPerBundle)
+static void RunTransposed(SGSweepState *state, const SGPoleSet *set, PetscInt bundles, PetscInt slabsPerBundle)
 {
-  SGTile *tile = &run->buffered;
+  SGTile *tile = &state->buffered;
 
-  for (PetscInt done = 0; done < bundles; done += run->capacity) {
-    tile->bundles = PetscMin(run->capacity, bundles - done);
-    Locate(run, family, done * slabsPerBundle);
-    for (PetscInt f = 0; f < run->read; f++) SGGatherSlabs(tile, f, &run->inPlace);
-    run->sweep->kernel(run->context, tile);
-    for (PetscInt f = run->kept; f < run->sweep->fields; f++) SGScatterSlabs(tile, f, &run->inPlace);
+  for (PetscInt done = 0; done < bundles; done += state->capacity) {
+    tile->bundles = PetscMin(state->capacity, bundles - done);
+    Locate(state, set, done * slabsPerBundle);
+    for (PetscInt f = 0; f < state->read; f++) SGGatherSlabs(tile, f, &state->inPlace);
+    state->sweep->kernel(state->context, tile);
+    for (PetscInt f = state->kept; f < state->sweep->arrays; f++) SGScatterSlabs(tile, f, &state->inPlace);
   }
 }
 
-static void SetTop(SGRunner *run, PetscInt top)
+static void SetTop(SGSweepState *state, PetscInt top)
 {
-  SGTile *tile = &run->buffered;
-  double *next = run->buffer;
+  SGTile *tile = &state->buffered;
+  double *next = state->buffer;
 
-  SGRunnerFlushBundles(run);
-  run->capacity = PetscMax(1, SG_BUFFERED_ROWS / run->rows[top]);
-  tile->top = run->inPlace.top = top;
+  SGSweepFlushBundles(state);
+  state->capacity = PetscMax(1, SG_BUFFERED_ROWS / state->rows[top]);
+  tile->top = state->inPlace.top = top;
   for (PetscInt l = 1; l <= top; l++) tile->step[l] = (ptrdiff_t)tile->size[l] * SG_LANES;
-  for (PetscInt f = 0; f < run->sweep->fields; f++) {
+  for (PetscInt f = 0; f < state->sweep->arrays; f++) {
     for (PetscInt l = 1; l <= top; l++) {
       tile->first[f][l] = next;
-      next += run->capacity * tile->step[l];
+      next += state->capacity * tile->step[l];
     }
   }
   tile->scratch = (SGLanes *)next;
 }
 
-void SGRunnerAddBundles(SGRunner *run, const SGFamily *family)
+void SGSweepAddBundles(SGSweepState *state, const SGPoleSet *set)
 {
-  const PetscInt inner = family->inner, poles = inner * family->outer;
+  const PetscInt inner = set->inner, poles = inner * set->outer;
 
-  if (family->top != run->buffered.top) SetTop(run, family->top);
+  if (set->top != state->buffered.top) SetTop(state, set->top);
   if (inner >= SG_LANES) {
-    RunInPlace(run, family);
-    if (inner % SG_LANES) Queue(run, family, 0, inner - inner % SG_LANES);
+    RunInPlace(state, set);
+    if (inner % SG_LANES) Queue(state, set, 0, inner - inner % SG_LANES);
   } else if (poles >= SG_LANES && !(inner & (inner - 1))) {
     const PetscInt slabsPerBundle = SG_LANES >> inner / 2;
 
-    RunTransposed(run, family, poles / SG_LANES, slabsPerBundle);
-    if (poles % SG_LANES) Queue(run, family, poles / SG_LANES * slabsPerBundle, 0);
-  } else Queue(run, family, 0, 0);
+    RunTransposed(state, set, poles / SG_LANES, slabsPerBundle);
+    if (poles % SG_LANES) Queue(state, set, poles / SG_LANES * slabsPerBundle, 0);
+  } else Queue(state, set, 0, 0);
 }

@@ -4,7 +4,7 @@
    identity on them, and apply the product of the scales once. */
 #pragma once
 
-#include "layout/field.h"
+#include "layout/array.h"
 
 /* Rows of scratch that a kernel may use beyond its poles' lengths, for each length that it asks for. */
 enum { SG_SCRATCH_SLACK = 16 };
@@ -12,21 +12,21 @@ enum { SG_SCRATCH_SLACK = 16 };
 typedef struct {
   SGKernel *kernel;
   const void *context;
-  PetscInt fields;
-  PetscInt readOnly; /* this many leading fields are not written */
+  PetscInt arrays;
+  PetscInt readOnly; /* this many leading arrays are not written */
   PetscInt scratch;  /* in lengths of the pole */
   double flops;      /* per unknown visited */
   /* Optional: the same on poles as they lie in memory. Level l must have 2^(l-1) unknowns if level 1 has one. */
   SGSlabKernel *slabs;
-  /* The ends of a recursion over all directions: in the first, "kernel" does not read the last field, and after the
-     last, nothing reads the first field. */
+  /* The ends of a recursion over all directions: in the first, "kernel" does not read the last array, and after the
+     last, nothing reads the first array. */
   PetscBool blankAtFirst, spentAtLast;
 } SGSweep;
 
-/* Moves the fields to the direction's group and sweeps them. They stay there until they are moved. Collective. */
-PETSC_INTERN PetscErrorCode SGSweepPoles(SGLayout layout, PetscInt direction, const SGSweep *sweep, SGField field[]);
+/* Moves the arrays to the direction's group and sweeps them. They stay there until they are moved. Collective. */
+PETSC_INTERN PetscErrorCode SGSweepPoles(SGLayout layout, PetscInt direction, const SGSweep *sweep, SGArray array[]);
 
-/* Sets entries first to first + count - 1 of the fields at home. */
+/* Sets entries first to first + count - 1 of the arrays at home. */
 typedef struct {
   void (*range)(const void *context, PetscInt first, PetscInt count);
   const void *context;
@@ -35,6 +35,6 @@ typedef struct {
 
 /* Sweeps every direction in turn, with fewer passes over memory than that many calls. The sweep's context is an array
    with one entry of contextStep bytes per direction. fill, unless NULL, sets each entry just before its first use; the
-   fields must then be at home. Collective. */
+   arrays must then be at home. Collective. */
 PETSC_INTERN PetscErrorCode SGSweepAll(SGLayout layout, const SGSweep *sweep, size_t contextStep, const SGFill *fill,
-                                       SGField field[]);
+                                       SGArray array[]);

@@ -44,65 +44,65 @@ PetscErrorCode SGFindSingles(SGLayout layout, PetscInt direction, SGSingles *sin
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GoHome(SGLayout layout, PetscInt fields, SGField field[])
+static PetscErrorCode GoHome(SGLayout layout, PetscInt arrays, SGArray array[])
 {
   PetscFunctionBegin;
-  for (PetscInt f = 0; f < fields; f++) PetscCall(SGFieldMove(layout, &field[f], 0));
+  for (PetscInt f = 0; f < arrays; f++) PetscCall(SGArrayMove(layout, &array[f], 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Sweep(SGLayout layout, const SGUpDown *factor, const SGSweep *part, SGField field[])
+static PetscErrorCode Sweep(SGLayout layout, const SGUpDown *factor, const SGSweep *part, SGArray array[])
 {
   const PetscScalar single = part == &factor->up ? 0 : factor->single, slope = part == &factor->up ? 0 : factor->slope;
 
   PetscFunctionBegin;
   if (single != 1 || slope != 0) {
-    PetscCall(GoHome(layout, part->fields, field));
+    PetscCall(GoHome(layout, part->arrays, array));
     for (PetscInt k = 0; k < factor->singles->count; k++) {
       const PetscInt begin = factor->singles->run[k][0], n = factor->singles->run[k][1] - begin;
 
-      if (part->fields == 2) SGCombineInto(n, slope, field[0].home + begin, single, field[1].home + begin);
-      SGScaleInto(n, single, field[0].home + begin, field[0].home + begin);
+      if (part->arrays == 2) SGCombineInto(n, slope, array[0].home + begin, single, array[1].home + begin);
+      SGScaleInto(n, single, array[0].home + begin, array[0].home + begin);
     }
   }
-  PetscCall(SGSweepPoles(layout, factor->direction, part, field));
+  PetscCall(SGSweepPoles(layout, factor->direction, part, array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Splits the last factor, so that the many inner sweeps are those of the first directions, whose poles are at home.
    Each step up needs one more refined direction, so a branch has room for fewer of them than there are stages. */
 static PetscErrorCode Recurse(SGLayout layout, SGOrder order, PetscInt count, const SGUpDown factor[], PetscInt room,
-                              SGField field[])
+                              SGArray array[])
 {
   const SGUpDown *last = factor + count - 1;
-  const PetscInt fields = last->both.fields;
+  const PetscInt arrays = last->both.arrays;
   const PetscBool exact = (PetscBool)(order == SG_ALL_COUPLINGS);
   const PetscBool split = (PetscBool)(room > 0 && layout->set->top[last->direction] > 1);
-  SGField upper[SG_MAX_FIELDS] = {{NULL}};
+  SGArray upper[SG_MAX_ARRAYS] = {{NULL}};
 
   PetscFunctionBegin;
   if (count == 1) {
-    PetscCall(Sweep(layout, last, &last->both, field));
+    PetscCall(Sweep(layout, last, &last->both, array));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (split) {
-    PetscCall(GoHome(layout, fields, field));
-    for (PetscInt f = 0; f < fields; f++) {
-      PetscCall(SGFieldBorrow(layout, &upper[f]));
-      PetscCall(PetscArraycpy(upper[f].home, field[f].home, layout->localSize));
+    PetscCall(GoHome(layout, arrays, array));
+    for (PetscInt f = 0; f < arrays; f++) {
+      PetscCall(SGArrayBorrow(layout, &upper[f]));
+      PetscCall(PetscArraycpy(upper[f].home, array[f].home, layout->localSize));
     }
     if (exact) PetscCall(Sweep(layout, last, &last->up, upper));
     PetscCall(Recurse(layout, order, count - 1, factor, room - 1, upper));
     if (!exact) PetscCall(Sweep(layout, last, &last->up, upper));
   }
-  if (!exact) PetscCall(Sweep(layout, last, &last->down, field));
-  PetscCall(Recurse(layout, order, count - 1, factor, room, field));
-  if (exact) PetscCall(Sweep(layout, last, &last->down, field));
-  for (PetscInt f = 0; f < fields && split; f++) {
-    PetscCall(GoHome(layout, 1, &field[f]));
+  if (!exact) PetscCall(Sweep(layout, last, &last->down, array));
+  PetscCall(Recurse(layout, order, count - 1, factor, room, array));
+  if (exact) PetscCall(Sweep(layout, last, &last->down, array));
+  for (PetscInt f = 0; f < arrays && split; f++) {
+    PetscCall(GoHome(layout, 1, &array[f]));
     PetscCall(GoHome(layout, 1, &upper[f]));
-    SGCombineInto(layout->localSize, 1, upper[f].home, 1, field[f].home);
-    PetscCall(SGFieldGiveBack(layout, &upper[f]));
+    SGCombineInto(layout->localSize, 1, upper[f].home, 1, array[f].home);
+    PetscCall(SGArrayGiveBack(layout, &upper[f]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -111,18 +111,18 @@ PetscErrorCode SGUpDownApplyInOrder(SGLayout layout, SGOrder order, PetscInt cou
                                     PetscScalar *const local[])
 {
   const PetscBool inTurn = (PetscBool)(order == SG_RISING || order == SG_FALLING);
-  SGField field[SG_MAX_FIELDS] = {{NULL}};
+  SGArray array[SG_MAX_ARRAYS] = {{NULL}};
 
   PetscFunctionBegin;
   if (!count) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt f = 0; f < factor->both.fields; f++) PetscCall(SGFieldOpen(layout, local[f], &field[f]));
-  if (!inTurn) PetscCall(Recurse(layout, order, count, factor, layout->set->stages - 1, field));
+  for (PetscInt f = 0; f < factor->both.arrays; f++) PetscCall(SGArrayOpen(layout, local[f], &array[f]));
+  if (!inTurn) PetscCall(Recurse(layout, order, count, factor, layout->set->stages - 1, array));
   for (PetscInt k = 0; k < count && inTurn; k++) {
     const SGUpDown *next = &factor[order == SG_RISING ? k : count - 1 - k];
 
-    PetscCall(Sweep(layout, next, &next->both, field));
+    PetscCall(Sweep(layout, next, &next->both, array));
   }
-  for (PetscInt f = 0; f < factor->both.fields; f++) PetscCall(SGFieldClose(layout, &field[f]));
+  for (PetscInt f = 0; f < factor->both.arrays; f++) PetscCall(SGArrayClose(layout, &array[f]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

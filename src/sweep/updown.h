@@ -9,7 +9,7 @@ typedef struct {
   PetscInt (*run)[2]; /* begin and end */
 } SGSingles;
 
-/* One direction's operator, as sweeps of one field, or of two that it maps from (u, v) to (V u, V v + S u). */
+/* One direction's operator, as sweeps of one array, or of two that it maps from (u, v) to (V u, V v + S u). */
 typedef struct {
   PetscInt direction;
   SGSweep up;                /* the part that passes data to strictly coarser levels */
@@ -29,10 +29,10 @@ typedef enum {
 /* The caller frees singles->run. Not collective. */
 PETSC_INTERN PetscErrorCode SGFindSingles(SGLayout layout, PetscInt direction, SGSingles *singles);
 
-/* Applies the product of factors, listed by rising direction, in place to one local array per field. Collective. */
+/* Applies the product of factors, listed by rising direction, in place to one local array per array. Collective. */
 PETSC_INTERN PetscErrorCode SGUpDownApplyInOrder(SGLayout layout, SGOrder order, PetscInt count,
                                                  const SGUpDown factor[], PetscScalar *const local[]);
 
-/* The exact product on one field. It finds the singles itself. Collective. */
+/* The exact product on one array. It finds the singles itself. Collective. */
 PETSC_INTERN PetscErrorCode SGUpDownApply(SGLayout layout, PetscInt count, const SGUpDown factor[],
                                           PetscScalar local[]);

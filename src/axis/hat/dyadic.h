@@ -10,7 +10,7 @@
 
 typedef enum { SG_UP, SG_TOP, SG_DOWN } SGWay;
 
-/* One level of some poles, as arrays [slab][row][column]. Rows of the fields lie "stride" apart. */
+/* One level of some poles, as arrays [slab][row][column]. Rows of the arrays lie "stride" apart. */
 typedef struct {
   const double *source; /* of u in a first step */
   double *u, *v, *flux, *halfFlux;
@@ -46,9 +46,9 @@ typedef struct {
   SGLanes u, v, toBefore, toSelf, toAfter, mean;
 } SGDyadicRow;
 
-/* Where a vector lies in the fields and in the fluxes. Its second half cells come "next" after its first. */
+/* Where a vector lies in the arrays and in the fluxes. Its second half cells come "next" after its first. */
 typedef struct {
-  ptrdiff_t field, flux, half, next;
+  ptrdiff_t array, flux, half, next;
 } SGDyadicPlace;
 
 SG_INLINE SGLanePair SGLoadHalves(SGPass pass, const SGDyadicLevel *level, SGDyadicPlace at)
@@ -69,18 +69,18 @@ SG_INLINE void SGDyadicPrefetch(SGPass pass, const SGDyadicLevel *level, SGDyadi
 {
   const int first = pass.kind == SG_STEP_FIRST;
 
-  if (first && pass.way != SG_DOWN) __builtin_prefetch(level->source + level->ahead + at.field);
-  if (pass.way != (first ? SG_UP : SG_DOWN)) __builtin_prefetch(level->u + level->ahead + at.field);
-  if (pass.way != SG_UP) __builtin_prefetch(level->v + level->ahead + at.field);
+  if (first && pass.way != SG_DOWN) __builtin_prefetch(level->source + level->ahead + at.array);
+  if (pass.way != (first ? SG_UP : SG_DOWN)) __builtin_prefetch(level->u + level->ahead + at.array);
+  if (pass.way != SG_UP) __builtin_prefetch(level->v + level->ahead + at.array);
 }
 
 SG_INLINE SGDyadicRow SGDyadicLoad(SGPass pass, const SGDyadicLevel *level, SGDyadicPlace at)
 {
   const int first = pass.kind == SG_STEP_FIRST;
-  SGDyadicRow row = {.u = SGLanesAt((first ? level->source : level->u) + at.field)};
+  SGDyadicRow row = {.u = SGLanesAt((first ? level->source : level->u) + at.array)};
 
   if (pass.way == SG_UP) return row;
-  if (!first) row.v = SGLanesAt(level->v + at.field);
+  if (!first) row.v = SGLanesAt(level->v + at.array);
   if (pass.way == SG_TOP) {
     row.mean = SGLanesAt(level->flux + at.flux);
     const SGLanes pull = SGPrewaveletEven * row.mean;
@@ -126,8 +126,8 @@ SG_INLINE void SGDyadicCompute(SGPass pass, const SGDyadicLevel *level, const SG
   if (pass.way == SG_TOP) v += level->own[1] * near;
   if (pass.way == SG_TOP || pass.kind == SG_STEP_FIRST) v += level->own[2] * far;
   if (pass.kind != SG_STEP_FIRST) v += mass[2] * (r[0].v + r[4].v);
-  if (pass.kind != SG_STEP_LAST) SGLanesAt(level->u + at.field) = mass[0] * r[2].u + mass[1] * near + mass[2] * far;
-  SGLanesAt(level->v + at.field) = v;
+  if (pass.kind != SG_STEP_LAST) SGLanesAt(level->u + at.array) = mass[0] * r[2].u + mass[1] * near + mass[2] * far;
+  SGLanesAt(level->v + at.array) = v;
   SGLanesAt(level->flux + at.flux) = pass.way == SG_TOP ? r[2].mean + ownMean : r[2].mean;
 }
 
@@ -135,7 +135,7 @@ SG_INLINE void SGDyadicCompute(SGPass pass, const SGDyadicLevel *level, const SG
 SG_INLINE void SGDyadicHat(SGPass pass, const SGDyadicLevel *level, SGDyadicPlace at)
 {
   const int first = pass.kind == SG_STEP_FIRST;
-  const SGLanes u = SGLanesAt((first ? level->source : level->u) + at.field);
+  const SGLanes u = SGLanesAt((first ? level->source : level->u) + at.array);
 
   SGDyadicPrefetch(pass, level, at);
   if (pass.way == SG_UP) {
@@ -144,6 +144,6 @@ SG_INLINE void SGDyadicHat(SGPass pass, const SGDyadicLevel *level, SGDyadicPlac
   }
   const SGLanePair halves = SGLoadHalves(pass, level, at);
   const SGLanes v = halves.first - halves.second + level->own[0] * u;
-  if (first) SGLanesAt(level->u + at.field) = level->mass[0] * u;
-  SGLanesAt(level->v + at.field) = first ? v : SGLanesAt(level->v + at.field) + v;
+  if (first) SGLanesAt(level->u + at.array) = level->mass[0] * u;
+  SGLanesAt(level->v + at.array) = first ? v : SGLanesAt(level->v + at.array) + v;
 }

@@ -74,7 +74,7 @@ static PetscInt NodeCount(const SGTile *tile)
   return ((PetscInt)1 << tile->top) + 1;
 }
 
-/* In place, on a tile of one bundle and one field. */
+/* In place, on a tile of one bundle and one array. */
 SG_VECTORISED static void MultiplyPole(const SGFactor *f, SGPart part, const SGTile *pole)
 {
   SGLanes *second = pole->scratch + NodeCount(pole);
@@ -85,10 +85,10 @@ SG_VECTORISED static void MultiplyPole(const SGFactor *f, SGPart part, const SGT
   SGMassSolveKernel(&f->mass, pole);
 }
 
-/* Makes "pole" a view of one bundle of one field. */
-static void SelectPole(const SGTile *tile, PetscInt field, PetscInt bundle, SGTile *pole)
+/* Makes "pole" a view of one bundle of one array. */
+static void SelectPole(const SGTile *tile, PetscInt array, PetscInt bundle, SGTile *pole)
 {
-  for (PetscInt l = 1; l <= tile->top; l++) pole->first[0][l] = SGTileRows(tile, field, l, bundle).first;
+  for (PetscInt l = 1; l <= tile->top; l++) pole->first[0][l] = SGTileRows(tile, array, l, bundle).first;
 }
 
 static SGTile ContiguousPole(PetscInt top, const PetscInt size[], SGLanes rows[], SGLanes scratch[])
@@ -99,7 +99,7 @@ static SGTile ContiguousPole(PetscInt top, const PetscInt size[], SGLanes rows[]
   return pole;
 }
 
-/* Field 1 += S times field 0. */
+/* Array 1 += S times array 0. */
 SG_VECTORISED static void AddLongPoles(const SGFactor *f, SGPart part, const SGTile *tile)
 {
   const SGTile copy = ContiguousPole(tile->top, tile->size, tile->scratch + 2 * NodeCount(tile), tile->scratch);
@@ -115,13 +115,13 @@ SG_VECTORISED static void AddLongPoles(const SGFactor *f, SGPart part, const SGT
   }
 }
 
-static void MultiplyLongPoles(const SGFactor *f, SGPart part, const SGTile *tile, PetscInt field)
+static void MultiplyLongPoles(const SGFactor *f, SGPart part, const SGTile *tile, PetscInt array)
 {
   SGTile pole = *tile;
 
   pole.bundles = 1;
   for (PetscInt b = 0; b < tile->bundles; b++) {
-    SelectPole(tile, field, b, &pole);
+    SelectPole(tile, array, b, &pole);
     MultiplyPole(f, part, &pole);
   }
 }
@@ -167,7 +167,7 @@ SG_INLINE void MultiplyShortPoles(const double matrix[][SG_DENSE_ROWS], const SG
   else MultiplyDense(matrix, tile, from, to, coarsest, SG_DENSE_LEVELS);
 }
 
-/* Multiplies a field in place or, if "to" differs, adds the product to that field. */
+/* Multiplies an array in place or, if "to" differs, adds the product to that array. */
 SG_VECTORISED static void Multiply(const SGFactor *f, SGPart part, const SGTile *tile, PetscInt from, PetscInt to)
 {
   if (tile->top > SG_DENSE_LEVELS && from == to) MultiplyLongPoles(f, part, tile, from);

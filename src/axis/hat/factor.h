@@ -25,7 +25,7 @@ typedef struct {
 /* Keeps the pointer to the cells, which reach level top. */
 PETSC_INTERN void SGFactorInitialize(const SGInterval *interval, PetscInt top, SGCell cells[], SGFactor *factor);
 
-/* Without a slope the kernel maps u to V u. With one it maps the fields (u, v) to (V u, V v + S u): the product rule,
+/* Without a slope the kernel maps u to V u. With one it maps the arrays (u, v) to (V u, V v + S u): the product rule,
    which sums the terms that have S in one direction and V in the others. V may then be NULL, for the identity. */
 typedef struct {
   const SGFactor *value, *slope;

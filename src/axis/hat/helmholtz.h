@@ -8,7 +8,7 @@
 typedef enum { SG_STEP_MIDDLE, SG_STEP_FIRST, SG_STEP_LAST } SGStepKind;
 
 /* With M the mass matrix and B = alpha K + Robin terms - shift M, both divided by the unit mass, the kernel maps the
-   fields (u, v) to (M u, M v + B u). The shift makes that the identity on poles of one unknown. */
+   arrays (u, v) to (M u, M v + B u). The shift makes that the identity on poles of one unknown. */
 typedef struct {
   SGInterval interval;
   double shift;

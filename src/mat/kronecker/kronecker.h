@@ -25,7 +25,7 @@ PETSC_INTERN PetscErrorCode SGKroneckerGet(Mat A, SGKronecker **kronecker);
 /* A copy that no later change to A or to its factors reaches. The caller destroys it. Collective. */
 PETSC_INTERN PetscErrorCode SGKroneckerSnapshot(Mat A, Mat *copy);
 
-/* A linear map on the poles of one factor: a sweep with one field (the identity if its kernel is NULL), and the number
+/* A linear map on the poles of one factor: a sweep with one array (the identity if its kernel is NULL), and the number
    that it multiplies by if the factor is 1 x 1. */
 typedef struct {
   SGSweep sweep;

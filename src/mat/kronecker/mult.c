@@ -58,7 +58,7 @@ static PetscErrorCode ApplyTerm(const SGKronecker *kronecker, PetscScalar coeffi
                                 SGExchange from, const PetscScalar x[], PetscScalar home[])
 {
   const SGLayout pencils = kronecker->pencils;
-  SGField field;
+  SGArray array;
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < kronecker->dim; p++)
@@ -69,10 +69,10 @@ static PetscErrorCode ApplyTerm(const SGKronecker *kronecker, PetscScalar coeffi
     x = home;
   }
   SGScaleInto(pencils->localSize, coefficient, x, home);
-  PetscCall(SGFieldOpen(pencils, home, &field));
+  PetscCall(SGArrayOpen(pencils, home, &array));
   for (PetscInt p = kronecker->dim - 1; p >= 0; p--)
-    if (map[p].sweep.kernel) PetscCall(SGSweepPoles(pencils, kronecker->dim - 1 - p, &map[p].sweep, &field));
-  PetscCall(SGFieldClose(pencils, &field));
+    if (map[p].sweep.kernel) PetscCall(SGSweepPoles(pencils, kronecker->dim - 1 - p, &map[p].sweep, &array));
+  PetscCall(SGArrayClose(pencils, &array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -173,7 +173,7 @@ PetscErrorCode SGKroneckerMult(Mat A, PetscBool transpose, Vec x, Vec addend, Ve
     PetscCall(GetFactor(kronecker, k, transpose, &B[k]));
     const double entries = (double)B[k].start[B[k].rows], length = (double)PetscMax(B[k].rows, B[k].columns);
     map[k].sweep =
-        (SGSweep){.kernel = MultiplyPoles, .context = &B[k], .fields = 1, .scratch = 1, .flops = 2 * entries / length};
+        (SGSweep){.kernel = MultiplyPoles, .context = &B[k], .arrays = 1, .scratch = 1, .flops = 2 * entries / length};
     map[k].single = entries > 0 ? B[k].value[0] : 0;
   }
   if (addend && addend != y) PetscCall(VecCopy(addend, y));

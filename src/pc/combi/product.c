@@ -60,7 +60,7 @@ static PetscErrorCode GetMap(const SGInverse *inverse, PetscBool transpose, SGFa
   PetscCall(SGMatGetSparse(inverse->A, &A));
   map->single = A.start[1] ? 1 / A.value[0] : 0;
   map->sweep =
-      (SGSweep){.kernel = SolveByFactor, .context = inverse, .fields = 1, .scratch = 1, .flops = inverse->flops};
+      (SGSweep){.kernel = SolveByFactor, .context = inverse, .arrays = 1, .scratch = 1, .flops = inverse->flops};
   if (inverse->lu) map->sweep.kernel = transpose ? SolveTransposeByLU : SolveByLU;
   else if (inverse->hierarchy) {
     map->sweep.kernel = SolveByCycle;

@@ -69,21 +69,21 @@ PetscErrorCode SGMassScalingApply(const PC_SGPrewavelet *pw, const PetscScalar i
                                   PetscScalar x[])
 {
   const SGLayout layout = pw->model.on.space->increments;
-  const SGSweep solve = {.kernel = SGMassSolveKernel, .context = pw->mass, .fields = 1, .flops = 10};
+  const SGSweep solve = {.kernel = SGMassSolveKernel, .context = pw->mass, .arrays = 1, .flops = 10};
   const Start start = {pw->model.sign / SGSpaceUnitMass(pw->model.on.space), loads, x};
   const SGFill fill = {FillStart, &start, NULL};
-  SGField field;
+  SGArray array;
 
   PetscFunctionBegin;
-  PetscCall(SGFieldOpen(layout, x, &field));
-  PetscCall(SGSweepAll(layout, &solve, sizeof *pw->mass, &fill, &field));
-  PetscCall(SGFieldMove(layout, &field, 0));
+  PetscCall(SGArrayOpen(layout, x, &array));
+  PetscCall(SGSweepAll(layout, &solve, sizeof *pw->mass, &fill, &array));
+  PetscCall(SGArrayMove(layout, &array, 0));
   SGMultiplyBy(layout->localSize, inverse, x);
   for (PetscInt p = 0; p < layout->set->dim; p++) {
-    const SGSweep sweep = {.kernel = SGCoarseTransposeKernel, .context = &pw->mass[p], .fields = 1};
+    const SGSweep sweep = {.kernel = SGCoarseTransposeKernel, .context = &pw->mass[p], .arrays = 1};
 
-    if (layout->partition->extent[p].size[1] > 1) PetscCall(SGSweepPoles(layout, p, &sweep, &field));
+    if (layout->partition->extent[p].size[1] > 1) PetscCall(SGSweepPoles(layout, p, &sweep, &array));
   }
-  PetscCall(SGFieldClose(layout, &field));
+  PetscCall(SGArrayClose(layout, &array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,7 +3,7 @@
    rank, which then transforms it in every direction. */
 #include "pc/prewavelet/shared.h"
 
-/* A rank gets about this many parts of a sheaf, which evens out their sizes. */
+/* A rank gets about this many parts of a stack, which evens out their sizes. */
 enum { PARTS_PER_RANK = 4 };
 
 static PetscInt Depth(SGPartition partition, PetscInt block)
@@ -66,7 +66,7 @@ static void AddParts(Builder *build, SGLayout layout)
     const PetscInt b = piece->block, depth = Depth(partition, b), fibres = SGBlockSize(partition, b) / depth;
     const PetscInt ranks =
         SGPartitionFibreOwner(partition, 0, b, fibres - 1) - SGPartitionFibreOwner(partition, 0, b, 0) + 1;
-    const PetscInt fibreSize = home->fibreSize[home->sheaf[b]];
+    const PetscInt fibreSize = home->fibreSize[home->stack[b]];
     PetscInt columns = depth;
 
     while (columns > SG_LANES && columns > fibreSize / PARTS_PER_RANK / ranks) columns /= 2;

@@ -13,5 +13,5 @@ typedef struct {
   double singular;      /* a last pivot below this share of its diagonal entry is replaced by that entry */
 } SGBandSystem;
 
-/* Field 0 holds the shifts and field 1 the poles. Scratch: width + 1 lengths. */
+/* Array 0 holds the shifts and array 1 the poles. Scratch: width + 1 lengths. */
 PETSC_INTERN SGKernel SGBandSolve;

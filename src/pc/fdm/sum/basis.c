@@ -38,13 +38,13 @@ static PetscErrorCode Diagonalise(MPI_Comm comm, const SGBandPair *axis, SGLineB
     for (PetscInt k = 0; k < axis->size; k++) basis->made[k] = SGWavesEigenvalue(axis, &waves, k);
     for (PetscInt way = 0; way < 2; way++)
       basis->sweep[way] =
-          (SGSweep){SGFourierTransform, &basis->fourier[way], .fields = 1, .scratch = 4, .flops = flops};
+          (SGSweep){SGFourierTransform, &basis->fourier[way], .arrays = 1, .scratch = 4, .flops = flops};
   } else {
     basis->kind = SG_TRANSFORM_DENSE;
     PetscCall(SGEigenvectorsCreate(comm, axis, uniform ? &waves : NULL, basis->made, basis->dense));
     for (PetscInt way = 0; way < 2; way++)
       basis->sweep[way] =
-          (SGSweep){SGDenseMultiply, &basis->dense[way], .fields = 1, .scratch = 1, .flops = denseFlops};
+          (SGSweep){SGDenseMultiply, &basis->dense[way], .arrays = 1, .scratch = 1, .flops = denseFlops};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -55,8 +55,8 @@ static PetscErrorCode SplitIntoLevels(const SGBandPair *axis, SGLineBasis *basis
   basis->kind = SG_TRANSFORM_LEVELS;
   PetscCall(SGLineLevelsCreate(axis, &basis->levels));
   PetscCall(SGLineLevelsWeights(axis, &basis->levels, basis->made));
-  basis->sweep[0] = (SGSweep){SGSplitLevels, &basis->levels, .fields = 1, .scratch = 4, .flops = 22};
-  basis->sweep[1] = (SGSweep){SGJoinLevels, &basis->levels, .fields = 1, .scratch = 4, .flops = 26};
+  basis->sweep[0] = (SGSweep){SGSplitLevels, &basis->levels, .arrays = 1, .scratch = 4, .flops = 22};
+  basis->sweep[1] = (SGSweep){SGJoinLevels, &basis->levels, .arrays = 1, .scratch = 4, .flops = 26};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -12,7 +12,7 @@ static PetscErrorCode FreeLines(SGSumSolver *solver)
   PetscFunctionBegin;
   for (SGBandSystem *band = solver->band; band < solver->band + 2; band++)
     PetscCall(PetscFree3(band->order, band->K, band->M));
-  if (solver->shift.home) PetscCall(SGFieldGiveBack(solver->pencils.layout, &solver->shift));
+  if (solver->shift.home) PetscCall(SGArrayGiveBack(solver->pencils.layout, &solver->shift));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -88,7 +88,7 @@ static PetscErrorCode SetUpShifts(SGSumSolver *solver)
       SGGridNatural(dim, solver->pencils.box.size, 1, layout->pieces ? layout->piece[0].first : 0, layout->localSize);
 
   PetscFunctionBegin;
-  PetscCall(SGFieldBorrow(layout, &solver->shift));
+  PetscCall(SGArrayBorrow(layout, &solver->shift));
   for (SGRun run = {0}; SGGridNextRun(&home, &home.whole, &run);) {
     double others = 0;
 
@@ -96,7 +96,7 @@ static PetscErrorCode SetUpShifts(SGSumSolver *solver)
     for (PetscInt i = 0; i < run.length; i++)
       solver->shift.home[run.node + i] = others + Eigenvalue(solver, 0, run.at[0] + i);
   }
-  PetscCall(SGFieldMove(layout, &solver->shift, SGPartitionGroupOf(layout->partition, solver->sum.line)));
+  PetscCall(SGArrayMove(layout, &solver->shift, SGPartitionGroupOf(layout->partition, solver->sum.line)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -174,27 +174,27 @@ PetscErrorCode SGSumSolverSetUp(SGSumSolver *solver, SGSumMethod method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveLines(SGSumSolver *solver, PetscBool transpose, SGField *field)
+static PetscErrorCode SolveLines(SGSumSolver *solver, PetscBool transpose, SGArray *array)
 {
   const SGLayout layout = solver->pencils.layout;
   const SGBandSystem *band = &solver->band[transpose];
-  SGField both[] = {solver->shift, *field};
+  SGArray both[] = {solver->shift, *array};
 
   PetscFunctionBegin;
   if (!band->order) PetscCall(SetUpBand(solver, transpose));
   if (layout->globalSize == 1) { /* a sweep skips poles of one unknown */
-    PetscCall(SGFieldMove(layout, field, 0));
-    if (layout->localSize) field->home[0] /= band->K[band->width] + solver->shift.home[0] * band->M[band->width];
+    PetscCall(SGArrayMove(layout, array, 0));
+    if (layout->localSize) array->home[0] /= band->K[band->width] + solver->shift.home[0] * band->M[band->width];
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   const SGSweep sweep = {SGBandSolve,
                          band,
-                         .fields = 2,
+                         .arrays = 2,
                          .readOnly = 1,
                          .scratch = band->width + 1,
                          .flops = (double)(2 * band->width * (band->width + 5) + 4)};
   PetscCall(SGSweepPoles(layout, solver->sum.line, &sweep, both));
-  *field = both[1];
+  *array = both[1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -202,16 +202,16 @@ PetscErrorCode SGSumSolverApply(SGSumSolver *solver, PetscBool transpose, const 
                                 PetscScalar rows[])
 {
   const SGLayout layout = solver->pencils.layout;
-  SGField field;
+  SGArray array;
 
   PetscFunctionBegin;
   if (!layout) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SGPencilsLoad(&solver->pencils, rows, before, &field));
+  PetscCall(SGPencilsLoad(&solver->pencils, rows, before, &array));
   for (PetscInt p = 0; p < solver->sum.dim; p++)
-    if (solver->basis[p].kind) PetscCall(SGSweepPoles(layout, p, &solver->basis[p].sweep[0], &field));
-  PetscCall(SolveLines(solver, transpose, &field));
+    if (solver->basis[p].kind) PetscCall(SGSweepPoles(layout, p, &solver->basis[p].sweep[0], &array));
+  PetscCall(SolveLines(solver, transpose, &array));
   for (PetscInt p = solver->sum.dim - 1; p >= 0; p--)
-    if (solver->basis[p].kind) PetscCall(SGSweepPoles(layout, p, &solver->basis[p].sweep[1], &field));
-  PetscCall(SGPencilsStore(&solver->pencils, &field, after, rows));
+    if (solver->basis[p].kind) PetscCall(SGSweepPoles(layout, p, &solver->basis[p].sweep[1], &array));
+  PetscCall(SGPencilsStore(&solver->pencils, &array, after, rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,7 +18,7 @@ typedef struct {
   SGKroneckerSum sum;
   SGLineBasis *basis;   /* per direction; of no kind along banded lines and on axes of one node */
   SGBandSystem band[2]; /* the lines' matrices, and their transposes once they are needed */
-  SGField shift;        /* each line's sum of eigenvalues, kept where the lines are solved */
+  SGArray shift;        /* each line's sum of eigenvalues, kept where the lines are solved */
   PetscBool exact;      /* no axis is split into levels */
 } SGSumSolver;
 

@@ -1,5 +1,5 @@
 /* Each end of a uniform axis reflects a wave evenly (Neumann) or oddly (Dirichlet), about a node or about the middle of
-   a cell. That makes sixteen families, and the Hartley functions of a periodic axis one more. Trying their vectors on
+   a cell. That makes sixteen kinds, and the Hartley functions of a periodic axis one more. Trying their vectors on
    the matrices recognises finite differences, finite elements and wide stencils alike. */
 #include "pc/fdm/sum/waves.h"
 
@@ -85,14 +85,14 @@ static SGWaves Between(PetscInt size, Mirror low, Mirror high)
 
 PetscErrorCode SGWavesFind(const SGBandPair *axis, SGWaves *waves, PetscBool *found)
 {
-  const PetscInt families = axis->periodic ? 1 : 16;
+  const PetscInt kinds = axis->periodic ? 1 : 16;
   double *v;
 
   PetscFunctionBegin;
   *found = PETSC_FALSE;
   if (axis->size <= 2 * axis->reach || axis->size < 3) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(axis->size, &v));
-  for (PetscInt f = 0; f < families && !*found; f++) {
+  for (PetscInt f = 0; f < kinds && !*found; f++) {
     if (axis->periodic) *waves = (SGWaves){.period = axis->size, .phase = PETSC_PI / 4};
     else *waves = Between(axis->size, mirrors[f / 4], mirrors[f % 4]);
     *found = Diagonalises(axis, waves, v);

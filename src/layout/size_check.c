@@ -1,4 +1,4 @@
-#include "layout/tally.h"
+#include "layout/size_check.h"
 #include "layout/partition.h"
 #include "sys/memory.h"
 
@@ -7,59 +7,59 @@
 static const double bytesPerUnknown = 8 * sizeof(PetscScalar), bytesPerBlock = 40 * sizeof(PetscInt);
 static const double bytesPerPoleRow = 4 * sizeof(SGLanes);
 
-PetscErrorCode SGTallyBegin(MPI_Comm comm, SGTally *tally)
+PetscErrorCode SGSpaceSizeBegin(MPI_Comm comm, SGSpaceSize *counted)
 {
   PetscMPIInt ranks;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  *tally = (SGTally){.ranks = ranks};
-  PetscCall(SGMemoryPerRank(comm, &tally->availableBytes));
+  *counted = (SGSpaceSize){.ranks = ranks};
+  PetscCall(SGMemoryPerRank(comm, &counted->availableBytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool FitsIndices(const SGTally *tally)
+static PetscBool FitsIndices(const SGSpaceSize *counted)
 {
-  return tally->unknowns < (double)PETSC_MAX_INT ? PETSC_TRUE : PETSC_FALSE;
+  return counted->unknowns < (double)PETSC_MAX_INT ? PETSC_TRUE : PETSC_FALSE;
 }
 
-PetscBool SGTallyFits(const SGTally *tally)
+PetscBool SGSpaceSizeFits(const SGSpaceSize *counted)
 {
-  const double bytes = bytesPerUnknown * tally->unknowns / tally->ranks + bytesPerBlock * tally->blocks +
-                       bytesPerPoleRow * 2 * tally->longestLevel;
+  const double bytes = bytesPerUnknown * counted->unknowns / counted->ranks + bytesPerBlock * counted->blocks +
+                       bytesPerPoleRow * 2 * counted->longestLevel;
 
-  return FitsIndices(tally) && bytes <= tally->availableBytes ? PETSC_TRUE : PETSC_FALSE;
+  return FitsIndices(counted) && bytes <= counted->availableBytes ? PETSC_TRUE : PETSC_FALSE;
 }
 
-PetscErrorCode SGTallyCheck(MPI_Comm comm, const SGTally *tally)
+PetscErrorCode SGSpaceSizeCheck(MPI_Comm comm, const SGSpaceSize *counted)
 {
   PetscFunctionBegin;
-  PetscCheck(FitsIndices(tally), comm, PETSC_ERR_ARG_OUTOFRANGE,
+  PetscCheck(FitsIndices(counted), comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The space has at least %.3g unknowns, too many for PetscInt; lower the level or the dimension, or use a "
              "PETSc with 64-bit indices",
-             tally->unknowns);
-  PetscCheck(SGTallyFits(tally), comm, PETSC_ERR_ARG_OUTOFRANGE,
+             counted->unknowns);
+  PetscCheck(SGSpaceSizeFits(counted), comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The space has at least %.3g unknowns, too many for the %.3g GB of memory that each rank has; lower the "
              "level or the dimension, or use more nodes",
-             tally->unknowns, tally->availableBytes / 1e9);
+             counted->unknowns, counted->availableBytes / 1e9);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SGLevelSetCheckSize(MPI_Comm comm, SGLevelSet set, const SGExtent extent[])
 {
-  SGTally tally;
+  SGSpaceSize counted;
 
   PetscFunctionBegin;
-  PetscCall(SGTallyBegin(comm, &tally));
+  PetscCall(SGSpaceSizeBegin(comm, &counted));
   for (PetscInt p = 0; p < set->dim; p++) {
     PetscCheck(set->top[p] <= extent[p].levels, comm, PETSC_ERR_ARG_OUTOFRANGE,
                "The level set reaches level %" PetscInt_FMT " in direction %" PetscInt_FMT
                ", which has only %" PetscInt_FMT "; remove the higher levels",
                set->top[p], p, extent[p].levels);
-    tally.longestLevel = fmax(tally.longestLevel, (double)extent[p].size[set->top[p]]);
+    counted.longestLevel = fmax(counted.longestLevel, (double)extent[p].size[set->top[p]]);
   }
-  tally.unknowns = SGCountUnknowns(set, extent);
-  tally.blocks = (double)set->blocks;
-  PetscCall(SGTallyCheck(comm, &tally));
+  counted.unknowns = SGCountUnknowns(set, extent);
+  counted.blocks = (double)set->blocks;
+  PetscCall(SGSpaceSizeCheck(comm, &counted));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -32,14 +32,14 @@ static PetscErrorCode WantShare(SGPartition partition, PetscInt group, PetscInt 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Guests lie as blocks do at home, with the odd ones last, so that neighbours stay neighbours. */
-PetscErrorCode SGLayoutPlaceGuests(SGLayout layout, PetscInt group, const PetscInt home[], PetscInt where[])
+/* Ghosts lie as blocks do at home, with the odd ones last, so that neighbours stay neighbours. */
+PetscErrorCode SGLayoutPlaceGhosts(SGLayout layout, PetscInt group, const PetscInt home[], PetscInt where[])
 {
   const SGPartition partition = layout->partition;
   PetscSegBuffer wanted;
   SGSegmentCount count;
   SGPiece *piece;
-  PetscInt guests = 0;
+  PetscInt ghosts = 0;
 
   PetscFunctionBegin;
   PetscCall(PetscSegBufferCreate(sizeof(SGPiece), 256, &wanted));
@@ -53,13 +53,13 @@ PetscErrorCode SGLayoutPlaceGuests(SGLayout layout, PetscInt group, const PetscI
       if (!share.fibres) where[b] = -1;
       else if (share.whole && home[b] >= 0 && SGPartitionShare(partition, 0, b, layout->rank).whole) where[b] = home[b];
       else {
-        where[b] = layout->localSize + guests;
-        PetscCall(WantShare(partition, group, b, share, guests, wanted));
-        guests += share.fibres * share.depth;
+        where[b] = layout->localSize + ghosts;
+        PetscCall(WantShare(partition, group, b, share, ghosts, wanted));
+        ghosts += share.fibres * share.depth;
       }
     }
   }
-  layout->guestSize = PetscMax(layout->guestSize, guests);
+  layout->ghostSize = PetscMax(layout->ghostSize, ghosts);
   PetscCall(PetscSegBufferGetSize(wanted, &count));
   PetscCall(PetscSegBufferExtractInPlace(wanted, &piece));
   PetscCall(SGExchangeCreate(layout->comm, partition, home, (SGWanted){1, (PetscInt[]){0, (PetscInt)count}, piece},

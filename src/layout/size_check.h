@@ -6,12 +6,12 @@
 typedef struct {
   double unknowns, blocks, longestLevel; /* for the caller to count */
   double ranks, availableBytes;
-} SGTally;
+} SGSpaceSize;
 
 /* Collective. */
-PETSC_INTERN PetscErrorCode SGTallyBegin(MPI_Comm comm, SGTally *tally);
-PETSC_INTERN PetscBool SGTallyFits(const SGTally *tally);
-PETSC_INTERN PetscErrorCode SGTallyCheck(MPI_Comm comm, const SGTally *tally);
+PETSC_INTERN PetscErrorCode SGSpaceSizeBegin(MPI_Comm comm, SGSpaceSize *counted);
+PETSC_INTERN PetscBool SGSpaceSizeFits(const SGSpaceSize *counted);
+PETSC_INTERN PetscErrorCode SGSpaceSizeCheck(MPI_Comm comm, const SGSpaceSize *counted);
 
 /* The whole of that for a set that exists. Collective. */
 PETSC_INTERN PetscErrorCode SGLevelSetCheckSize(MPI_Comm comm, SGLevelSet set, const SGExtent extent[]);
