@@ -24,7 +24,7 @@ static inline size_t SGPairEntries(const SGBandPair *axis)
 }
 
 /* The column of an entry, or -1 beyond the ends. */
-static inline PetscInt SGPairColumn(const SGBandPair *axis, PetscInt row, PetscInt offset)
+static inline PetscInt SGBandPairColumn(const SGBandPair *axis, PetscInt row, PetscInt offset)
 {
   const PetscInt column = row + offset;
 

@@ -111,7 +111,7 @@ static void FillBand(const SGBandPair *axis, PetscBool transpose, double scale, 
   for (PetscInt i = 0; i < axis->size; i++) {
     band->order[FoldedRow(axis, i)] = i;
     for (PetscInt o = -axis->reach; o <= axis->reach; o++) {
-      const PetscInt j = SGPairColumn(axis, i, o);
+      const PetscInt j = SGBandPairColumn(axis, i, o);
 
       if (j < 0) continue;
       const PetscInt row = FoldedRow(axis, transpose ? j : i), column = FoldedRow(axis, transpose ? i : j);
