@@ -7,6 +7,7 @@ option(PETSCSG_BUILD_TESTS "Build tests/" OFF)
 option(PETSCSG_BUILD_BENCH "Build bench/" OFF)
 option(PETSCSG_WERROR "Treat warnings as errors" OFF)
 option(PETSCSG_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(PETSCSG_PRECOMPILE "Precompile PETSc's headers, which shortens a build from scratch" OFF)
 if(top_level AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 elseif(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND NOT CMAKE_C_FLAGS MATCHES "-O")
@@ -37,6 +38,7 @@ if(NOT PETSCSG_LANES MATCHES "^[48]$")
 endif()
 
 include(cmake/dependencies.cmake)
+include(cmake/programs.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
 add_library(petscsg_objects OBJECT ${sources})
@@ -47,14 +49,16 @@ target_compile_definitions(petscsg_objects PUBLIC SG_LANES=${PETSCSG_LANES})
 # The kernels pass wide vectors only between inlined functions, so the note on their calling convention is moot.
 target_compile_options(petscsg_objects PUBLIC -Wno-psabi PRIVATE -fopenmp-simd -fno-math-errno)
 target_link_libraries(petscsg_objects PUBLIC ${PETSCSG_PUBLIC_LIBRARIES} ${PETSCSG_PRIVATE_LIBRARIES})
+petscsg_precompile(petscsg_objects)
 
 add_library(petscsg SHARED $<TARGET_OBJECTS:petscsg_objects>)
 add_library(petscsg::petscsg ALIAS petscsg)
-set_target_properties(petscsg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 target_include_directories(petscsg INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_include_directories(petscsg SYSTEM INTERFACE ${PETSCSG_PUBLIC_INCLUDES})
 target_link_libraries(petscsg PUBLIC ${PETSCSG_PUBLIC_LIBRARIES} PRIVATE ${PETSCSG_PRIVATE_LIBRARIES})
 if(NOT APPLE)
+  # From a name like libpetscsg.0.dylib PETSc would derive the wrong function to call.
+  set_target_properties(petscsg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
   target_link_options(petscsg PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/src/sys/exports.map")
   # A program may use the types by name alone, and --as-needed would then drop the library.
   target_link_options(petscsg INTERFACE
@@ -62,7 +66,6 @@ if(NOT APPLE)
 endif()
 
 include(cmake/install.cmake)
-include(cmake/programs.cmake)
 if(PETSCSG_BUILD_EXAMPLES OR PETSCSG_BUILD_TESTS OR PETSCSG_BUILD_BENCH)
   add_subdirectory(examples)
 endif()

@@ -39,18 +39,18 @@ endfunction()
 
 petscsg_read_variable(HYPRE_INCLUDE hypre_includes)
 petscsg_read_variable(HYPRE_LIB hypre_libraries)
+petscsg_read_variable(BLASLAPACK_LIB blas_libraries) # any other BLAS would also take over PETSc's own calls
 petscsg_read_variable(SUITESPARSE_INCLUDE suitesparse_includes)
 list(TRANSFORM hypre_includes REPLACE "^-I" "")
 list(TRANSFORM suitesparse_includes REPLACE "^-I" "")
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h HINTS ${suitesparse_includes} PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod HINTS ${PETSC_LIBRARY_DIRS} ${CHOLMOD_INCLUDE_DIR}/../../lib REQUIRED)
 find_package(MPI REQUIRED COMPONENTS C)
-find_package(LAPACK REQUIRED)
 pkg_check_modules(FFTW REQUIRED fftw3)
 
 # Plain paths, so that the installed packages lead to this PETSc and this MPI and to no other.
 set(PETSCSG_PUBLIC_INCLUDES ${PETSC_INCLUDE_DIRS} ${MPI_C_INCLUDE_DIRS})
 set(PETSCSG_PUBLIC_LIBRARIES ${PETSC_LINK_LIBRARIES} ${MPI_C_LIBRARIES} m)
 set(PETSCSG_PRIVATE_INCLUDES ${hypre_includes} ${CHOLMOD_INCLUDE_DIR} ${FFTW_INCLUDE_DIRS})
-set(PETSCSG_PRIVATE_LIBRARIES ${hypre_libraries} ${CHOLMOD_LIBRARY} ${FFTW_LINK_LIBRARIES} ${LAPACK_LIBRARIES}
+set(PETSCSG_PRIVATE_LIBRARIES ${hypre_libraries} ${CHOLMOD_LIBRARY} ${FFTW_LINK_LIBRARIES} ${blas_libraries}
                               ${CMAKE_DL_LIBS})

@@ -1,3 +1,13 @@
+# With PETSCSG_PRECOMPILE, parses PETSc's headers once for all these targets, which must have the same flags.
+function(petscsg_precompile first)
+  if(PETSCSG_PRECOMPILE)
+    target_precompile_headers(${first} PRIVATE <petscksp.h> <petscdm.h>)
+    foreach(target ${ARGN})
+      target_precompile_headers(${target} REUSE_FROM ${first})
+    endforeach()
+  endif()
+endfunction()
+
 # Makes a program of each NAME.c in the current folder, together with any NAME/*.c, as target PREFIX_NAME.
 function(petscsg_add_programs prefix)
   cmake_parse_arguments(arg "" "" "LIBRARIES;EXCLUDE" ${ARGN})
@@ -9,6 +19,8 @@ function(petscsg_add_programs prefix)
       add_executable(${prefix}_${name} ${main} ${parts})
       set_target_properties(${prefix}_${name} PROPERTIES OUTPUT_NAME ${name})
       target_link_libraries(${prefix}_${name} PRIVATE ${arg_LIBRARIES})
+      list(APPEND programs ${prefix}_${name})
     endif()
   endforeach()
+  petscsg_precompile(${programs})
 endfunction()

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing and runs every check, or those named:
-#   style      clang-format, flake8 and mypy
+#   style      clang-format, flake8, mypy, and the direction of includes
 #   optimised  the whole suite, on all its rank counts
 #   tidy       clang-tidy
 #   sanitised  the suite under ASan and UBSan, each test on one rank count
@@ -25,6 +25,7 @@ check_style() {
   for folder in "${folders[@]}"; do
     find "$folder" -name '*.py' -print0 | xargs -0 -r /usr/bin/python3 -m mypy
   done
+  /usr/bin/python3 scripts/structure.py
 }
 
 check_optimised() {

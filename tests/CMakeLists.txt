@@ -7,7 +7,7 @@ set(test_environment
 set(memory_check -malloc_dump)
 if(PETSCSG_SANITIZE)
   # PETSc's tracing allocator would hide the ends of arrays from the sanitiser, and Open MPI leaks at every start.
-  set(memory_check -malloc_coalesce 0)
+  set(memory_check -malloc_debug 0 -malloc_coalesce 0)
   list(APPEND test_environment ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1)
 endif()
 

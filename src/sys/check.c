@@ -42,6 +42,7 @@ static PetscErrorCode ShareError(PETSC_UNUSED MPI_Comm comm, int line, const cha
 
   (void)snprintf(verdict.message, sizeof verdict.message, "%s", message ? message : "");
   if (Agree(&verdict)) return code;
+  PetscFunctionBegin; /* PetscError() pops a frame off a debug PETSc's stack, and so will the one that called us */
   return PetscError(checks.comm, line, function, file, verdict.code, PETSC_ERROR_INITIAL, "%s", verdict.message);
 }
 

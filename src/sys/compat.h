@@ -50,6 +50,11 @@ typedef PetscCount SGSegmentCount;
   #define PetscContainerSetUserDestroy PetscContainerSetCtxDestroy
 #endif
 
+/* Only a debug PETSc has this variable. Another must still be able to load us, to be told why it is refused. */
+#if defined(PETSC_USE_DEBUG) && defined(__ELF__)
+  #pragma weak petscstack
+#endif
+
 /* An error handler may return 0, so compilers and analysers assume that a failed call can look like a success that set
    no output. Here it cannot. */
 static inline PetscErrorCode SGFailure(PetscErrorCode code)

@@ -150,8 +150,10 @@ static PetscErrorCode MisuseThroughPetsc(DM fresh, DM dm, Vec u)
   PetscCall(DMSetDimension(dm, 1));
   ExpectError(DMSGAddLoad(dm, DMSG_VALUE, Function(), NULL, u), "changed after DMSetUp()");
   PetscCall(DMSetDimension(dm, 2));
-  PetscCall(DMSetDimension(fresh, PetscGlobalRank ? 3 : 2));
-  if (PetscGlobalSize > 1) ExpectError(DMSetUp(fresh), "differ between the ranks");
+  if (PetscGlobalSize > 1 && !PetscDefined(USE_DEBUG)) { /* a debug PETSc refuses this itself */
+    PetscCall(DMSetDimension(fresh, PetscGlobalRank ? 3 : 2));
+    ExpectError(DMSetUp(fresh), "differ between the ranks");
+  }
 
   /* Options of the hierarchy that come after the set-up are left over, and change nothing. */
   PetscCall(PetscOptionsSetValue(NULL, "-dm_sg_amg_strength", "0.5"));

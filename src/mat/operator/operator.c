@@ -200,6 +200,7 @@ static PetscErrorCode MatConvert_SGOperator(Mat A, MatType type, MatReuse reuse,
 /* Having this method at all makes PETSc choose block Jacobi by default, which pc/prewavelet/default.c replaces. */
 static PetscErrorCode MatGetDiagonalBlock_SGOperator(Mat A, PETSC_UNUSED Mat *block)
 {
+  PetscFunctionBegin;
   SETERRQ(
       PetscObjectComm((PetscObject)A), PETSC_ERR_SUP,
       "An sgoperator stores no entries, so it has no diagonal block; use -pc_type sgprewavelet, sggensys or sgcombi");
