@@ -50,6 +50,10 @@ target_compile_definitions(petscsg_objects PUBLIC SG_LANES=${PETSCSG_LANES})
 target_compile_options(petscsg_objects PUBLIC -Wno-psabi PRIVATE -fopenmp-simd -fno-math-errno)
 target_link_libraries(petscsg_objects PUBLIC ${PETSCSG_PUBLIC_LIBRARIES} ${PETSCSG_PRIVATE_LIBRARIES})
 petscsg_precompile(petscsg_objects)
+set_source_files_properties(src/autoload.c PROPERTIES SKIP_PRECOMPILE_HEADERS ON) # it asks for GNU's extensions
+if(APPLE) # whose linker leaves a weak symbol undefined only if told to
+  add_link_options(LINKER:-U,_omp_get_max_active_levels,-U,_omp_set_max_active_levels)
+endif()
 
 add_library(petscsg SHARED $<TARGET_OBJECTS:petscsg_objects>)
 add_library(petscsg::petscsg ALIAS petscsg)
@@ -72,7 +76,8 @@ endif()
 if(PETSCSG_BUILD_TESTS OR PETSCSG_BUILD_BENCH)
   # Tests and benchmarks reach the symbols that the shared library hides.
   add_library(petscsg_internal INTERFACE)
-  target_link_libraries(petscsg_internal INTERFACE petscsg_objects $<TARGET_OBJECTS:petscsg_objects>)
+  target_link_libraries(petscsg_internal INTERFACE petscsg_objects
+                        "$<FILTER:$<TARGET_OBJECTS:petscsg_objects>,EXCLUDE,cmake_pch>")
 endif()
 if(PETSCSG_BUILD_TESTS)
   enable_testing()

@@ -10,6 +10,7 @@ PETSC_INTERN PetscErrorCode PCCreate_SGPrewavelet(PC);
 PETSC_INTERN PetscErrorCode PCCreate_SGCombi(PC);
 PETSC_INTERN PetscErrorCode PCCreate_SGFDM(PC);
 PETSC_INTERN PetscErrorCode SGRegisterDefaultPC(void);
+PETSC_INTERN PetscBool SGPetscSuitsUs(const void *address);
 
 PetscLogEvent SG_Sweep, SG_ExchangeBegin, SG_ExchangeEnd;
 
@@ -24,8 +25,9 @@ static PetscErrorCode FinalizePackage(void)
 
 PetscErrorCode PetscSGInitializePackage(void)
 {
+  if (registered) return PETSC_SUCCESS;
+  if (!SGPetscSuitsUs(PetscGetVersionNumber)) return PETSC_ERR_SUP_SYS; /* before we touch its stack */
   PetscFunctionBegin;
-  if (registered) PetscFunctionReturn(PETSC_SUCCESS);
   registered = PETSC_TRUE;
   PetscCall(PetscRegisterFinalize(FinalizePackage));
   PetscCall(DMRegister(DMSG, DMCreate_SG));
@@ -40,13 +42,5 @@ PetscErrorCode PetscSGInitializePackage(void)
   PetscCall(PetscLogEventRegister("SGExchangeBegin", DM_CLASSID, &SG_ExchangeBegin));
   PetscCall(PetscLogEventRegister("SGExchangeEnd", DM_CLASSID, &SG_ExchangeEnd));
   PetscCall(SGProgressSetFromOptions());
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* What -dll_append calls; PETSc derives the name from the library's file name. */
-PETSC_EXTERN PetscErrorCode PetscDLLibraryRegister_petscsg(void)
-{
-  PetscFunctionBegin;
-  PetscCall(PetscSGInitializePackage());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
