@@ -38,6 +38,10 @@ static PetscErrorCode VecDuplicate_Aligned(Vec vector, Vec *copy)
   PetscCall(SGCreateAlignedVector(PetscObjectComm((PetscObject)vector), vector->map->n, vector->map->N, copy));
   PetscCall(PetscLayoutReference(vector->map, &(*copy)->map));
   *(*copy)->ops = *vector->ops;
+  (*copy)->stash.donotstash = vector->stash.donotstash;
+  (*copy)->stash.ignorenegidx = vector->stash.ignorenegidx;
+  (*copy)->stash.bs = vector->stash.bs;
+  (*copy)->bstash.bs = vector->bstash.bs;
   PetscCall(PetscObjectListDuplicate(((PetscObject)vector)->olist, &((PetscObject)*copy)->olist));
   PetscCall(PetscFunctionListDuplicate(((PetscObject)vector)->qlist, &((PetscObject)*copy)->qlist));
   PetscFunctionReturn(PETSC_SUCCESS);
