@@ -135,6 +135,7 @@ static PetscErrorCode MatDestroy_SGKronecker(Mat A)
   PetscFunctionBegin;
   PetscCall(SGKroneckerFreeTerms(A->data));
   PetscCall(PetscFree(A->data));
+  PetscCall(PetscObjectComposeFunction((PetscObject)A, "MatConvert_sgkronecker_mpiadj_C", NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -152,6 +153,8 @@ PETSC_INTERN PetscErrorCode MatCreate_SGKronecker(Mat A)
   A->ops->getdiagonal = SGKroneckerGetDiagonal;
   A->ops->getrow = SGKroneckerGetRow;
   A->ops->restorerow = SGKroneckerRestoreRow;
+  A->ops->getrowuppertriangular = SGKroneckerBeginRows;
+  A->ops->convert = SGKroneckerConvert;
   A->ops->scale = MatScale_SGKronecker;
   A->ops->zeroentries = MatZeroEntries_SGKronecker;
   A->ops->shift = MatShift_SGKronecker;
@@ -162,6 +165,7 @@ PETSC_INTERN PetscErrorCode MatCreate_SGKronecker(Mat A)
   A->ops->assemblyend = MatAssemblyEnd_SGKronecker;
   A->ops->view = MatView_SGKronecker;
   A->ops->destroy = MatDestroy_SGKronecker;
+  PetscCall(PetscObjectComposeFunction((PetscObject)A, "MatConvert_sgkronecker_mpiadj_C", SGKroneckerConvert));
   PetscCall(PetscObjectChangeTypeName((PetscObject)A, MATSG_KRONECKER));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -45,6 +45,8 @@ PETSC_INTERN PetscErrorCode SGKroneckerGetRow(Mat A, PetscInt row, PetscInt *len
                                               PetscScalar **value);
 PETSC_INTERN PetscErrorCode SGKroneckerRestoreRow(Mat A, PetscInt row, PetscInt *length, PetscInt **column,
                                                   PetscScalar **value);
+PETSC_INTERN PetscErrorCode SGKroneckerBeginRows(Mat A);
+PETSC_INTERN PetscErrorCode SGKroneckerConvert(Mat A, MatType type, MatReuse reuse, Mat *result);
 PETSC_INTERN PetscErrorCode SGKroneckerSetTerms(Mat A, PetscInt dim, PetscInt terms, const PetscScalar coefficient[],
                                                 const Mat given[]);
 PETSC_INTERN PetscErrorCode SGKroneckerReplicateFactors(SGKronecker *kronecker);

@@ -1,5 +1,6 @@
 /* The matrix type. It keeps coefficients, not entries, so scaling, shifting and adding touch no vector. */
 #include "mat/operator/operator.h"
+#include "sys/memory.h"
 
 PetscErrorCode SGOperatorGet(Mat A, Mat_SGOperator **op)
 {
@@ -193,6 +194,7 @@ static PetscErrorCode MatConvert_SGOperator(Mat A, MatType type, MatReuse reuse,
   PetscFunctionBegin;
   PetscCheck(reuse == MAT_INITIAL_MATRIX, PetscObjectComm((PetscObject)A), PETSC_ERR_SUP,
              "An sgoperator converts only to a new matrix; use MAT_INITIAL_MATRIX");
+  PetscCall(SGCheckAssembly(PetscObjectComm((PetscObject)A), type, (double)A->rmap->n * (double)A->cmap->N));
   PetscCall(MatComputeOperator(A, type, B));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
