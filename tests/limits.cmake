@@ -15,3 +15,18 @@ if(NOT PETSCSG_SANITIZE)
   petscsg_add_limit_test(stencils "that has 2 GB" diffusion -problem bump -dm_sg_dim 6 -dm_sg_level 10)
   petscsg_add_limit_test(slice "that has 2 GB" poisson -ksp_view_solution vtk:refused.vts -dm_sg_slice_size 20000)
 endif()
+
+# The judge itself: after the expected words, only an orderly failure passes.
+function(petscsg_add_judge_test name ending verdict)
+  add_test(NAME judge.${name} COMMAND ${CMAKE_COMMAND} -DFAILS=refused -P ${CMAKE_CURRENT_SOURCE_DIR}/support/judge.cmake
+                                      -- sh -c "echo refused && ${ending}")
+  if(verdict)
+    set_tests_properties(judge.${name} PROPERTIES PASS_REGULAR_EXPRESSION "${verdict}")
+  endif()
+endfunction()
+petscsg_add_judge_test(orderly "echo Caught signal number 15 Terminate && exit 1" "")
+petscsg_add_judge_test(success "exit 0" "did not fail")
+petscsg_add_judge_test(signal "kill -KILL $$" "crashed")
+petscsg_add_judge_test(launcher "exit 139" "crashed")
+petscsg_add_judge_test(handler "echo Caught signal number 11 SEGV && exit 59" "crashed")
+petscsg_add_judge_test(sanitiser "echo ERROR: AddressSanitizer && exit 1" "crashed")

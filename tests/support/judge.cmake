@@ -1,4 +1,5 @@
 # Runs the command after "--". It must succeed with its "key: value" lines within BOUNDS, or fail with the words FAILS.
+# A crash is never the expected failure.
 math(EXPR last "${CMAKE_ARGC} - 1")
 foreach(index RANGE ${last})
   if(DEFINED command)
@@ -9,6 +10,19 @@ foreach(index RANGE ${last})
 endforeach()
 execute_process(COMMAND ${command} RESULT_VARIABLE status OUTPUT_VARIABLE output ERROR_VARIABLE output)
 message("${output}")
+
+# When one rank stops with an error, mpiexec ends the others with signal 15.
+string(REGEX REPLACE "Caught signal number 15 " "" rest "${output}")
+set(crash_reports "Caught signal number [0-9]+" "Process received signal" "exited on signal [0-9]+" "Invalid stack"
+                  "ERROR: [A-Za-z]+Sanitizer" "Sanitizer:DEADLYSIGNAL" ": runtime error: ")
+list(JOIN crash_reports "|" crash)
+if(rest MATCHES "${crash}")
+  message(FATAL_ERROR "The command crashed: ${CMAKE_MATCH_0}")
+endif()
+# CMake gives a signal by its name, and a shell or mpiexec as 128 plus its number.
+if(NOT status MATCHES "^[0-9]+$" OR (status GREATER 128 AND status LESS 160))
+  message(FATAL_ERROR "The command crashed: status ${status}")
+endif()
 
 if(FAILS)
   string(FIND "${output}" "${FAILS}" place)
@@ -30,7 +44,7 @@ foreach(bound ${BOUNDS})
     set(relation LESS_EQUAL)
   endif()
   set(limit ${CMAKE_MATCH_3})
-  if(NOT "\n${output}" MATCHES "\n${key}: ([^\n]+)" OR NOT CMAKE_MATCH_1 ${relation} limit)
+  if(NOT "\n${output}" MATCHES "\n${key}: *([-+]?[.0-9][^\n]*)" OR NOT CMAKE_MATCH_1 ${relation} limit)
     message(FATAL_ERROR "The output does not meet ${bound}")
   endif()
 endforeach()
