@@ -41,7 +41,7 @@ check_tidy() {
 
 # Tests labelled "packaging" make builds of their own, which these two configurations would only repeat.
 check_sanitised() {
-  configure sanitised -DPETSCSG_SANITIZE=ON -DCMAKE_C_FLAGS_RELEASE='-O1 -g1' -DPETSCSG_TEST_RANKS=2
+  configure sanitised -DPETSCSG_SANITIZE=ON -DPETSCSG_LANES=8 -DCMAKE_C_FLAGS_RELEASE='-O1 -g1' -DPETSCSG_TEST_RANKS=2
   run_suite sanitised --label-exclude packaging
 }
 

@@ -1,4 +1,5 @@
 #include <petscsg.h>
+#include "simd/dispatch.h"
 #include "sys/events.h"
 #include "sys/progress.h"
 
@@ -28,6 +29,7 @@ PetscErrorCode PetscSGInitializePackage(void)
   if (registered) return PETSC_SUCCESS;
   if (!SGPetscSuitsUs(PetscGetVersionNumber)) return PETSC_ERR_SUP_SYS; /* before we touch its stack */
   PetscFunctionBegin;
+  PetscCall(SGCheckVectorUnit());
   registered = PETSC_TRUE;
   PetscCall(PetscRegisterFinalize(FinalizePackage));
   PetscCall(DMRegister(DMSG, DMCreate_SG));

@@ -56,7 +56,7 @@ static double TransformEntry(const SGSineBox *box, PetscInt mode, PetscInt node)
 
 static PetscErrorCode CheckTransform(const SGSineBasis *basis, const SGSineBox *box, PetscBool synthesise)
 {
-  static double in[SIZE], copy[SIZE], out[SIZE], scratch[2 * (SIZE + SG_LANES)];
+  static double in[SIZE], copy[SIZE], out[SIZE], scratch[2 * (SIZE + SG_MAX_LANES)];
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < SIZE; i++) in[i] = copy[i] = i < box->size ? SeededUniform(0, i) - 0.5 : 0;
@@ -79,7 +79,7 @@ static PetscErrorCode CheckTransform(const SGSineBasis *basis, const SGSineBox *
 /* The couplings of a box's first side with its ancestors, entry by entry. Those of level l lie from l * SIZE on. */
 static PetscErrorCode CheckCoupling(const SGSineBasis *basis, SGSineSide side, PetscInt size)
 {
-  static double modes[2][SIZE], ancestors[2][TOP * SIZE], scratch[2 * (SIZE + SG_LANES)];
+  static double modes[2][SIZE], ancestors[2][TOP * SIZE], scratch[2 * (SIZE + SG_MAX_LANES)];
   const double alpha = 0.01;
   PetscInt offset[TOP];
   const SGSineBox box = {size, 1, 0, &side, offset};
@@ -88,7 +88,7 @@ static PetscErrorCode CheckCoupling(const SGSineBasis *basis, SGSineSide side, P
   for (int gives = 0; gives < 2; gives++) {
     for (PetscInt i = 0; i < SIZE; i++) modes[0][i] = modes[1][i] = i < size ? SeededUniform(2, i) : 0;
     for (PetscInt l = 1; l < side.level; l++)
-      for (PetscInt i = offset[l - 1] = l * SIZE; i < l * SIZE + PetscMax(size, SG_LANES); i++)
+      for (PetscInt i = offset[l - 1] = l * SIZE; i < l * SIZE + PetscMax(size, SG_MAX_LANES); i++)
         ancestors[0][i] = ancestors[1][i] = SeededUniform(3, i);
     if (gives) SGSineGiveToAncestors(basis, &alpha, &box, modes[0], ancestors[0], scratch);
     else SGSineTakeFromAncestors(basis, &alpha, &box, ancestors[0], modes[0], scratch);
@@ -106,7 +106,7 @@ static PetscErrorCode CheckCoupling(const SGSineBasis *basis, SGSineSide side, P
     }
     for (PetscInt i = 0; i < size; i++) ExpectClose(modes[0][i], modes[1][i], 1e-9);
     for (PetscInt l = 1; l < side.level; l++)
-      for (PetscInt i = l * SIZE; i < l * SIZE + PetscMax(size, SG_LANES); i++)
+      for (PetscInt i = l * SIZE; i < l * SIZE + PetscMax(size, SG_MAX_LANES); i++)
         ExpectClose(ancestors[0][i], ancestors[1][i], 1e-9);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

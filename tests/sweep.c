@@ -6,15 +6,15 @@
 /* Array 1 becomes a running, damped sum of both arrays along the pole. */
 static void Accumulate(PETSC_UNUSED const void *context, const SGTile *tile)
 {
-  for (PetscInt b = 0; b < tile->bundles; b++) {
-    SGLanes sum = {0};
+  for (PetscInt pole = 0; pole < tile->bundles * SGLaneCount(); pole++) {
+    double sum = 0;
 
     for (PetscInt l = 1; l <= tile->top; l++) {
       for (PetscInt k = 0; k < tile->size[l]; k++) {
-        const SGLanes source = SGRow(SGTileRows(tile, 0, l, b), k);
+        const ptrdiff_t at = pole / SGLaneCount() * tile->step[l] + k * tile->stride + pole % SGLaneCount();
 
-        SGRow(SGTileRows(tile, 1, l, b), k) += sum;
-        sum = 0.5 * (source + SGRow(SGTileRows(tile, 1, l, b), k));
+        tile->first[1][l][at] += sum;
+        sum = 0.5 * (tile->first[0][l][at] + tile->first[1][l][at]);
       }
     }
   }

@@ -45,8 +45,10 @@ static double CoverPoint(const SGInterval *interval, PetscInt top, double t, Cov
 }
 
 /* Adds the piece's part to sum, given the product over the directions of its shape from "count" on. */
-SG_VECTORISED static void AddPiece(const Evaluator *e, const SGPiece *piece, const SGShape *shape, PetscInt count,
-                                   const Cover *product, double sum[])
+SG_SIMD_LOOP(AddPiece,
+             (const Evaluator *e, const SGPiece *piece, const SGShape *shape, PetscInt count, const Cover *product,
+              double sum[]),
+             (e, piece, shape, count, product, sum))
 {
   if (!count) {
     const PetscScalar *surplus = e->surplus + piece->offset;

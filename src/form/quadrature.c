@@ -42,7 +42,7 @@ static PetscScalar *SumOf(const Plan *plan, PetscInt k, PetscInt summand)
 }
 
 /* From the slowest line to the fastest, which keeps the inner loops long. */
-SG_VECTORISED static void SumBatch(const Plan *plan)
+SG_SIMD_LOOP(SumBatch, (const Plan *plan), (plan))
 {
   for (PetscInt s = 0; s < plan->integrand->summands; s++) {
     const SGSummand *summand = &plan->integrand->summand[s];
@@ -65,7 +65,7 @@ SG_VECTORISED static void SumBatch(const Plan *plan)
   }
 }
 
-SG_VECTORISED static void SumPoint(const Plan *plan, PetscInt k, PetscInt point)
+SG_SIMD_LOOP(SumPoint, (const Plan *plan, PetscInt k, PetscInt point), (plan, k, point))
 {
   for (PetscInt s = 0; s < plan->integrand->summands; s++)
     AddPoint(plan, k, point, &plan->integrand->summand[s], plan->size[k], SumOf(plan, k, s), SumOf(plan, k + 1, s));

@@ -75,7 +75,7 @@ static inline PetscInt SGBlockSize(SGPartition partition, PetscInt block)
 
 static inline PetscBool SGBlockIsOdd(SGPartition partition, PetscInt block)
 {
-  return SGBlockSize(partition, block) % SG_LANES && !partition->plain ? PETSC_TRUE : PETSC_FALSE;
+  return SGBlockSize(partition, block) % SG_MAX_LANES && !partition->plain ? PETSC_TRUE : PETSC_FALSE;
 }
 
 /* The most unknowns that a rank holds in any group, over the mean. */

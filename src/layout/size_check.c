@@ -5,7 +5,7 @@
 /* A solve with CG holds eight vectors. Every rank also holds the description of each block, and buffers for the
    longest pole. */
 static const double bytesPerUnknown = 8 * sizeof(PetscScalar), bytesPerBlock = 40 * sizeof(PetscInt);
-static const double bytesPerPoleRow = 4 * sizeof(SGLanes);
+static const double bytesPerPoleRow = 4 * SG_MAX_LANES * sizeof(PetscScalar);
 
 PetscErrorCode SGSpaceSizeBegin(MPI_Comm comm, SGSpaceSize *counted)
 {

@@ -20,4 +20,4 @@ typedef struct {
 PETSC_INTERN size_t SGLaneCGWorkSize(const SGLaneCycle *cycle);
 
 /* Overwrites the right-hand sides with the solutions. Returns the number of iterations, or -1 if it fails. */
-PETSC_INTERN int SGLaneCG(const SGLaneCycle *cycle, SGRows rhs, SGLanes work[]);
+PETSC_INTERN int SGLaneCG(const SGLaneCycle *cycle, SGRows rhs, SGLanes *work);

@@ -11,6 +11,7 @@ typedef struct {
   const double *value;
 } SGSparse;
 
+#ifdef SG_LANES
 /* The sum over entries begin to end - 1 of the entry times its row of x. Four chains hide the latency of addition. */
 SG_INLINE SGLanes SGSparseSum(const SGSparse *A, PetscInt begin, PetscInt end, const SGLanes x[])
 {
@@ -28,9 +29,10 @@ SG_INLINE SGLanes SGSparseSum(const SGSparse *A, PetscInt begin, PetscInt end, c
   for (; k < end; k++) a += value[k] * x[column[k]];
   return (a + b) + (c + d);
 }
+#endif
 
 /* y = A x, and y += A x. The two must not overlap. */
-PETSC_INTERN void SGSparseMult(const SGSparse *A, const SGLanes x[], SGRows y);
-PETSC_INTERN void SGSparseMultAdd(const SGSparse *A, const SGLanes x[], SGRows y);
+PETSC_INTERN void SGSparseMult(const SGSparse *A, const SGLanes *x, SGRows y);
+PETSC_INTERN void SGSparseMultAdd(const SGSparse *A, const SGLanes *x, SGRows y);
 
 PETSC_INTERN void SGCopyRows(PetscInt count, SGRows from, SGRows to);

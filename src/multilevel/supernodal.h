@@ -14,4 +14,4 @@ typedef struct {
 } SGSupernodal;
 
 /* Overwrites the right-hand sides with the solutions. The work space has as many rows. */
-PETSC_INTERN void SGSupernodalSolve(const SGSupernodal *L, SGRows rhs, SGLanes work[]);
+PETSC_INTERN void SGSupernodalSolve(const SGSupernodal *L, SGRows rhs, SGLanes *work);

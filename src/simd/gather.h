@@ -2,7 +2,6 @@
 #pragma once
 
 #include "simd/tile.h"
-#include <petscmacros.h>
 
 /* Where one level of each pole of a bundle lies. */
 typedef struct {

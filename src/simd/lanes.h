@@ -1,62 +1,51 @@
-/* Vectors of SG_LANES numbers, and the ways in which kernels rearrange them. A "chunk" is 1, 2 or 4 adjacent lanes:
-   one row of an array [row][inner] whose rows are narrower than a vector. Its width must be a constant.
+/* Vectors of SG_LANES numbers, and the ways in which kernels rearrange them. Only files NAME.simd.c have these (see
+   dispatch.h); elsewhere SGLanes is an incomplete type.
 
-   The build sets SG_LANES, to 8 for AVX-512 and else to 4. Either runs anywhere, but GCC keeps a vector that is wider
-   than the registers in memory, which is several times slower. */
+   A "chunk" is 1, 2 or 4 adjacent lanes: one row of an array [row][inner] whose rows are narrower than a vector. Its
+   width must be a constant. */
 #pragma once
 
+#include "simd/dispatch.h"
 #include <stddef.h>
-
-#if SG_LANES == 8
-  #define SG_VECTOR_UNIT "arch=x86-64-v4"
-  #define SG_EACH_LANE(F, x) F(0, x), F(1, x), F(2, x), F(3, x), F(4, x), F(5, x), F(6, x), F(7, x)
-#elif SG_LANES == 4
-  #define SG_VECTOR_UNIT "arch=x86-64-v3"
-  #define SG_EACH_LANE(F, x) F(0, x), F(1, x), F(2, x), F(3, x)
-#else
-  #error "SG_LANES must be 4 or 8"
-#endif
-
-enum { SG_LANE_BITS = SG_LANES == 8 ? 3 : 2 };
 
 /* Numbers to prefetch ahead. Blocks make streams too short and too many for the hardware to follow. */
 enum { SG_AHEAD = 512 };
 
+#ifndef SG_LANES
+typedef struct SGLanes SGLanes;
+#else
+  #if SG_LANES == 8
+    #define SG_EACH_LANE(F, x) F(0, x), F(1, x), F(2, x), F(3, x), F(4, x), F(5, x), F(6, x), F(7, x)
+  #else
+    #define SG_EACH_LANE(F, x) F(0, x), F(1, x), F(2, x), F(3, x)
+  #endif
+
+enum { SG_LANE_BITS = SG_LANES == 8 ? 3 : 2 };
+
 typedef double SGLanes __attribute__((vector_size(SG_LANES * sizeof(double)), aligned(sizeof(double))));
 
-/* Marks a hot function: it is compiled for the vector unit and for any machine, and the loader picks one. */
-#if defined(__x86_64__) && defined(__gnu_linux__) && !defined(__clang__) && __GNUC__ >= 12 && !defined(__AVX512F__) && \
-    (SG_LANES == 8 || !defined(__AVX2__)) && defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
-  #define SG_VECTORISED __attribute__((target_clones(SG_VECTOR_UNIT, "default")))
-#else
-  #define SG_VECTORISED
-#endif
+  #define SGLanesAt(address) (*(SGLanes *)(address))
 
-/* Marks a helper of a hot function, which must be compiled into each of its versions. */
-#define SG_INLINE static inline __attribute__((always_inline))
-
-#define SGLanesAt(address) (*(SGLanes *)(address))
-
-#if defined(__clang__) || __GNUC__ >= 12
-  #define SGShuffle(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
-#else
+  #if defined(__clang__) || __GNUC__ >= 12
+    #define SGShuffle(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+  #else
 typedef long long SGLaneIndices __attribute__((vector_size(sizeof(SGLanes))));
-  #define SGShuffle(a, b, ...) __builtin_shuffle(a, b, (SGLaneIndices){__VA_ARGS__})
-#endif
+    #define SGShuffle(a, b, ...) __builtin_shuffle(a, b, (SGLaneIndices){__VA_ARGS__})
+  #endif
 
-/* Lane j takes lane SOURCE(j, width) of a followed by b. */
-#define SGShuffleBy(a, b, SOURCE, width) SGShuffle(a, b, SG_EACH_LANE(SOURCE, width))
-#define SGShuffleChunks(a, b, SOURCE, width)                                                                           \
-  ((width) == 1              ? SGShuffleBy(a, b, SOURCE, 1)                                                            \
-   : (width) == SG_LANES / 2 ? SGShuffleBy(a, b, SOURCE, SG_LANES / 2)                                                 \
-                             : SGShuffleBy(a, b, SOURCE, 2))
+  /* Lane j takes lane SOURCE(j, width) of a followed by b. */
+  #define SGShuffleBy(a, b, SOURCE, width) SGShuffle(a, b, SG_EACH_LANE(SOURCE, width))
+  #define SGShuffleChunks(a, b, SOURCE, width)                                                                         \
+    ((width) == 1              ? SGShuffleBy(a, b, SOURCE, 1)                                                          \
+     : (width) == SG_LANES / 2 ? SGShuffleBy(a, b, SOURCE, SG_LANES / 2)                                               \
+                               : SGShuffleBy(a, b, SOURCE, 2))
 
-#define SG_EVEN_CHUNK(j, width) (2 * (j) - (j) % (width))
-#define SG_ODD_CHUNK(j, width) (SG_EVEN_CHUNK(j, width) + (width))
-#define SG_ZIP_LOW(j, width) ((j) / (width) % 2 * SG_LANES + (j) / (2 * (width)) * (width) + (j) % (width))
-#define SG_ZIP_HIGH(j, width) (SG_ZIP_LOW(j, width) + SG_LANES / 2)
-#define SG_STRETCH(j, width) ((j) / (width))
-#define SG_REVERSE(j, width) ((j) ^ (SG_LANES - (width)))
+  #define SG_EVEN_CHUNK(j, width) (2 * (j) - (j) % (width))
+  #define SG_ODD_CHUNK(j, width) (SG_EVEN_CHUNK(j, width) + (width))
+  #define SG_ZIP_LOW(j, width) ((j) / (width) % 2 * SG_LANES + (j) / (2 * (width)) * (width) + (j) % (width))
+  #define SG_ZIP_HIGH(j, width) (SG_ZIP_LOW(j, width) + SG_LANES / 2)
+  #define SG_STRETCH(j, width) ((j) / (width))
+  #define SG_REVERSE(j, width) ((j) ^ (SG_LANES - (width)))
 
 typedef struct {
   SGLanes first, second;
@@ -87,3 +76,4 @@ SG_INLINE SGLanes SGStretch(const double table[], int width)
   if (width == SG_LANES) return table[0] - (SGLanes){0};
   return SGShuffleChunks(SGLanesAt(table), SGLanesAt(table), SG_STRETCH, width);
 }
+#endif

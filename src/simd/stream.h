@@ -2,7 +2,6 @@
 #pragma once
 
 #include "simd/tile.h"
-#include <petscmacros.h>
 
 /* y = a x; y may be x. */
 PETSC_INTERN void SGScaleInto(PetscInt n, double a, const double x[], double y[]);

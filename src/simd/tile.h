@@ -3,7 +3,6 @@
 #pragma once
 
 #include "simd/lanes.h"
-#include <petscsystypes.h>
 
 enum { SG_MAX_LEVELS = 30, SG_MAX_ARRAYS = 2 };
 
@@ -38,7 +37,7 @@ SG_INLINE SGRows SGRowsFrom(SGRows rows, ptrdiff_t k)
 
 SG_INLINE SGRows SGContiguousRows(SGLanes *first)
 {
-  return (SGRows){(double *)first, SG_LANES};
+  return (SGRows){(double *)first, SGLaneCount()};
 }
 
 /* Updates every bundle of the tile in place. */

@@ -6,13 +6,15 @@
 
 PetscErrorCode SGSpaceSweep(SGSpace space, SGLayout layout, SGKernel *kernel, PetscScalar local[])
 {
-  const SGSweep sweep = {.kernel = kernel, .context = &space->axis->interval, .arrays = 1, .scratch = 2, .flops = 8};
+  SGSweep sweep[SG_MAX_DIM];
   SGArray array;
 
   PetscFunctionBegin;
   if (!kernel) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt p = 0; p < space->dim; p++)
+    sweep[p] = (SGSweep){kernel, &space->axis[p].interval, .arrays = 1, .scratch = 2, .flops = 8};
   PetscCall(SGArrayOpen(layout, local, &array));
-  PetscCall(SGSweepAll(layout, &sweep, sizeof *space->axis, NULL, &array));
+  PetscCall(SGSweepAll(layout, sweep, NULL, &array));
   PetscCall(SGArrayClose(layout, &array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

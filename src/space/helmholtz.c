@@ -37,6 +37,7 @@ PetscErrorCode SGHelmholtzApplyWithMass(SGSpace space, const SGHelmholtz *form, 
   const SGLayout layout = space->increments;
   Start start = {.x = x, .z = z, .mass = SGSpaceUnitMass(space), .shift = form->lambda, .v = y};
   PetscScalar *storage;
+  SGSweep sweep[SG_MAX_DIM];
   SGArray array[2];
 
   PetscFunctionBegin;
@@ -55,16 +56,17 @@ PetscErrorCode SGHelmholtzApplyWithMass(SGSpace space, const SGHelmholtz *form, 
   PetscCall(SGArrayBorrow(layout, &array[0]));
   PetscCall(SGArrayOpen(layout, y, &array[1]));
   start.u = array[0].home;
-  const SGSweep sweep = {.kernel = SGHelmholtzKernel,
+  for (PetscInt p = 0; p < space->dim; p++)
+    sweep[p] = (SGSweep){.kernel = SGHelmholtzKernel,
                          .slabs = SGHelmholtzSlabKernel,
                          .blankAtFirst = z ? PETSC_FALSE : PETSC_TRUE,
                          .spentAtLast = PETSC_TRUE,
-                         .context = step,
+                         .context = &step[p],
                          .arrays = 2,
                          .scratch = 2,
                          .flops = 34};
   const SGFill fill = {FillStart, &start, z ? NULL : x};
-  PetscCall(SGSweepAll(layout, &sweep, sizeof *step, &fill, array));
+  PetscCall(SGSweepAll(layout, sweep, &fill, array));
   PetscCall(SGArrayClose(layout, &array[1]));
   PetscCall(SGArrayGiveBack(layout, &array[0]));
   PetscCall(SGLayoutGiveBack(layout, &storage));

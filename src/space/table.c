@@ -33,8 +33,10 @@ SG_INLINE PetscScalar Combine(SGCombine how, PetscScalar a, PetscScalar b)
 }
 
 /* Fills the array spanned by the first "count" directions of a shape, each direction from the one before. */
-SG_VECTORISED static void FillWhole(const SGTable *table, SGCombine how, const SGShape *shape, PetscInt count,
-                                    PetscScalar value, PetscScalar out[])
+SG_SIMD_LOOP(FillWhole,
+             (const SGTable *table, SGCombine how, const SGShape *shape, PetscInt count, PetscScalar value,
+              PetscScalar out[]),
+             (table, how, shape, count, value, out))
 {
   out[0] = value;
   for (PetscInt k = 0, length = 1; k < count; length *= shape->size[k++]) {

@@ -57,8 +57,9 @@ PetscErrorCode SGPencilsReset(SGPencils *pencils)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-SG_VECTORISED static void Pack(const SGPencils *pencils, const PetscScalar rows[], const double scale[],
-                               PetscScalar *restrict packed)
+SG_SIMD_LOOP(Pack,
+             (const SGPencils *pencils, const PetscScalar rows[], const double scale[], PetscScalar *restrict packed),
+             (pencils, rows, scale, packed))
 {
   const PetscInt fields = pencils->grid.fields;
 
@@ -71,8 +72,8 @@ SG_VECTORISED static void Pack(const SGPencils *pencils, const PetscScalar rows[
   }
 }
 
-SG_VECTORISED static void Unpack(const SGPencils *pencils, PetscScalar *restrict packed, const double scale[],
-                                 PetscScalar rows[])
+SG_SIMD_LOOP(Unpack, (const SGPencils *pencils, PetscScalar *restrict packed, const double scale[], PetscScalar rows[]),
+             (pencils, packed, scale, rows))
 {
   const PetscInt fields = pencils->grid.fields;
 

@@ -1,68 +1,68 @@
 /* The order of a sweep: group by group, within a group batch by batch, and within a batch direction by direction. So
    the data come from memory once per group and not once per direction. */
-#include "sweep/state.h"
+#include "sweep/batches.h"
+#include "sys/events.h"
 
-/* Directions begin to end - 1 of one group, whose contexts lie contextStep bytes apart. */
-typedef struct {
-  PetscInt group, begin, end;
-  const char *firstContext;
-  size_t contextStep;
-} Plan;
+/* A slab kernel takes wider strips if it has more scratch, up to what fits in L2. */
+enum { AMPLE_SCRATCH = 1 << 17 };
 
-static void RunBatch(SGSweepState *state, const Plan *plan, PetscInt batch)
+static size_t BufferSize(SGLayout layout, PetscInt p, const SGSweep *sweep)
 {
-  const SGGroup *group = &state->layout->partition->group[plan->group];
-  const SGVisit *visit = &state->layout->visit[plan->group];
-  const PetscInt *start = visit->start + (size_t)batch * (group->end - group->begin) + (plan->begin - group->begin);
+  size_t rows = 0;
 
-  for (PetscInt p = plan->begin; p < plan->end; p++, start++) {
-    if (start[0] == start[1]) continue;
-    SGSweepTurn(state, p, plan->firstContext + (size_t)(p - plan->begin) * plan->contextStep);
-    for (PetscInt k = start[0]; k < start[1]; k++) SGSweepAdd(state, &visit->poleSet[k]);
-  }
-  SGSweepFlush(state);
+  for (PetscInt l = 1; l <= layout->set->top[p]; l++) rows += layout->partition->extent[p].size[l];
+  rows = (PetscMax(rows, SG_BUFFERED_ROWS) + SG_SCRATCH_SLACK) * (sweep->arrays + sweep->scratch);
+  if (!sweep->slabs) return rows * SGLaneCount();
+  const size_t ample = PetscMin(AMPLE_SCRATCH, layout->localSize / SG_MAX_LANES * SG_MAX_LANES);
+  return PetscMax(rows * SGLaneCount(), ample) + SG_SLAB_SCRATCH;
 }
 
 /* Batches without ghosts run while the ghosts of the others are on their way. */
-static PetscErrorCode RunPlan(SGLayout layout, const Plan *plan, const SGSweep *sweep, const SGFill *fill,
-                              SGArray array[])
+static PetscErrorCode Run(SGSweepJob job)
 {
-  const SGVisit *visit = &layout->visit[plan->group];
-  SGSweepState state;
+  PetscInt arrays = 0, readOnly = SG_MAX_ARRAYS, stage = 0;
 
   PetscFunctionBegin;
-  PetscCall(SGSweepBegin(layout, plan->begin, plan->end, sweep, fill, array, &state));
-  for (int withGhosts = 0; withGhosts < 2; withGhosts++) {
-    for (PetscInt f = 0; f < sweep->arrays; f++)
-      PetscCall((withGhosts ? SGArrayMoveEnd : SGArrayMoveBegin)(layout, &array[f], plan->group));
-    for (PetscInt f = 0; f < sweep->arrays; f++) PetscCall(SGExchangePoll(&array[f].transfer));
-    for (PetscInt b = 0; b < visit->batches; b++)
-      if (visit->hasGhosts[b] == withGhosts) RunBatch(&state, plan, b);
+  for (PetscInt p = job.begin; p < job.end; p++) {
+    const SGSweep *sweep = &job.sweep[p - job.begin];
+
+    if (!sweep->kernel) continue;
+    job.bufferSize = PetscMax(job.bufferSize, BufferSize(job.layout, p, sweep));
+    arrays = sweep->arrays;
+    readOnly = PetscMin(readOnly, sweep->readOnly);
+    if (sweep->slabs) stage = SG_MAX_ARRAYS * SG_STAGE;
   }
-  for (PetscInt f = sweep->readOnly; f < sweep->arrays; f++) array[f].changed = PETSC_TRUE;
-  PetscCall(SGSweepEnd(&state));
+  if (!arrays && !job.fill) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SGLayoutBorrow(job.layout, job.bufferSize + stage, &job.buffer));
+  PetscCall(PetscLogEventBegin(SG_Sweep, 0, 0, 0, 0));
+  for (int withGhosts = 0; withGhosts < 2; withGhosts++) {
+    for (PetscInt f = 0; f < arrays; f++)
+      PetscCall((withGhosts ? SGArrayMoveEnd : SGArrayMoveBegin)(job.layout, &job.array[f], job.group));
+    for (PetscInt f = 0; f < arrays; f++) PetscCall(SGExchangePoll(&job.array[f].transfer));
+    PetscCall(PetscLogFlops(SGSweepBatches(&job, withGhosts)));
+  }
+  for (PetscInt f = readOnly; f < arrays; f++) job.array[f].changed = PETSC_TRUE;
+  PetscCall(PetscLogEventEnd(SG_Sweep, 0, 0, 0, 0));
+  PetscCall(SGLayoutGiveBack(job.layout, &job.buffer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SGSweepPoles(SGLayout layout, PetscInt direction, const SGSweep *sweep, SGArray array[])
 {
-  const Plan plan = {SGPartitionGroupOf(layout->partition, direction), direction, direction + 1, sweep->context, 0};
+  const PetscInt group = SGPartitionGroupOf(layout->partition, direction);
 
   PetscFunctionBegin;
-  PetscCall(RunPlan(layout, &plan, sweep, NULL, array));
+  PetscCall(Run((SGSweepJob){layout, group, direction, direction + 1, sweep, .array = array}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGSweepAll(SGLayout layout, const SGSweep *sweep, size_t contextStep, const SGFill *fill,
-                          SGArray array[])
+PetscErrorCode SGSweepAll(SGLayout layout, const SGSweep sweep[], const SGFill *fill, SGArray array[])
 {
   PetscFunctionBegin;
   for (PetscInt g = 0; g < layout->partition->groups; g++) {
-    const SGGroup *group = &layout->partition->group[g];
-    const Plan plan = {g, group->begin, group->end, (const char *)sweep->context + (size_t)group->begin * contextStep,
-                       contextStep};
+    const PetscInt begin = layout->partition->group[g].begin, end = layout->partition->group[g].end;
 
-    PetscCall(RunPlan(layout, &plan, sweep, fill, array));
+    PetscCall(Run((SGSweepJob){layout, g, begin, end, sweep + begin, g ? NULL : fill, .array = array}));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

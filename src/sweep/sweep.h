@@ -10,7 +10,7 @@
 enum { SG_SCRATCH_SLACK = 16 };
 
 typedef struct {
-  SGKernel *kernel;
+  SGKernel *kernel; /* NULL for the identity */
   const void *context;
   PetscInt arrays;
   PetscInt readOnly; /* this many leading arrays are not written */
@@ -33,8 +33,7 @@ typedef struct {
   const PetscScalar *source; /* optional: the slab kernel can do without the call, and read this in direction 0 */
 } SGFill;
 
-/* Sweeps every direction in turn, with fewer passes over memory than that many calls. The sweep's context is an array
-   with one entry of contextStep bytes per direction. fill, unless NULL, sets each entry just before its first use; the
-   arrays must then be at home. Collective. */
-PETSC_INTERN PetscErrorCode SGSweepAll(SGLayout layout, const SGSweep *sweep, size_t contextStep, const SGFill *fill,
-                                       SGArray array[]);
+/* Applies sweep[p] in each direction p in turn, with fewer passes over memory than that many calls. All must take the
+   same number of arrays. fill, unless NULL, sets each entry just before its first use; the arrays must then be at home.
+   Collective. */
+PETSC_INTERN PetscErrorCode SGSweepAll(SGLayout layout, const SGSweep sweep[], const SGFill *fill, SGArray array[]);

@@ -62,6 +62,12 @@ SG_INLINE double SGReflection(const SGInterval *interval, int end)
   return interval->side[end] == SG_SIDE_DIRICHLET ? -1 : interval->side[end] == SG_SIDE_NATURAL;
 }
 
+/* A matrix on level 1, which has at most three functions. */
+typedef struct {
+  double entry[3][3];
+} SGCoarseMatrix;
+
+#ifdef SG_LANES
 /* The value "depth" rows beyond an end of a level of n > depth increments; depth 0 is the nearest. */
 SG_INLINE SGLanes SGGhost(const SGInterval *interval, int end, SGRows rows, PetscInt n, PetscInt depth)
 {
@@ -81,11 +87,6 @@ SG_INLINE void SGSpreadCoarsest(const SGInterval *interval, SGRows rows, double 
   else node[2] = interval->side[1] == SG_SIDE_PERIODIC ? node[0] : (SGLanes){0};
 }
 
-/* A matrix on level 1, which has at most three functions. */
-typedef struct {
-  double entry[3][3];
-} SGCoarseMatrix;
-
 SG_INLINE SGLanes SGCoarseRow(const SGCoarseMatrix *matrix, PetscInt row, PetscInt n, const SGLanes x[])
 {
   SGLanes sum = matrix->entry[row][0] * x[0];
@@ -93,3 +94,4 @@ SG_INLINE SGLanes SGCoarseRow(const SGCoarseMatrix *matrix, PetscInt row, PetscI
   for (PetscInt j = 1; j < n; j++) sum += matrix->entry[row][j] * x[j];
   return sum;
 }
+#endif

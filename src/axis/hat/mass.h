@@ -10,7 +10,12 @@ typedef struct {
   SGCoarseMatrix coarse; /* what is applied on level 1; the caller sets it */
 } SGMassSolve;
 
-PETSC_INTERN void SGMassSolveInitialize(const SGInterval *interval, SGMassSolve *solve);
+static inline void SGMassSolveInitialize(const SGInterval *interval, SGMassSolve *solve)
+{
+  solve->interval = *interval;
+  solve->factor[0] = SGTridiagonalFactor(interval, 2, 0.5);
+  solve->factor[1] = SGTridiagonalFactor(interval, 7, -0.5);
+}
 
 /* Above level 1, multiplies by the inverse mass matrix and by the unit mass. Needs no scratch. */
 PETSC_INTERN SGKernel SGMassSolveKernel;

@@ -7,6 +7,7 @@
 /* A prewavelet's value at the two nearest odd nodes. */
 static const double SGPrewaveletFar = 0.1;
 
+#ifdef SG_LANES
 /* The values of the prewavelets w plus, unless it is NULL, the function with the values "coarse" on the level below. */
 SG_INLINE void SGRefineValues(const SGInterval *interval, const SGLanes *coarse, SGRows w, PetscInt n, SGLanes fine[])
 {
@@ -60,3 +61,4 @@ SG_INLINE void SGCollectCoarsest(const SGInterval *interval, const SGLanes loads
   for (PetscInt k = 0; k < SGNodeCount(interval, 1); k++) SGRow(rows, k) = loads[k + SGFirstNode(interval)];
   if (interval->side[1] == SG_SIDE_PERIODIC) SGRow(rows, 0) += loads[2];
 }
+#endif

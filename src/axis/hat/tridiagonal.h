@@ -30,6 +30,7 @@ SG_INLINE double SGInversePivot(const SGTridiagonal *t, PetscInt row)
   return t->inversePivot[row < SG_PIVOTS ? row : SG_PIVOTS - 1];
 }
 
+#ifdef SG_LANES
 /* Adds the multiple of the homogeneous solution z^k - z^(n-1-k) that turns natural ends into periodic ones. */
 SG_INLINE void SGJoinEnds(const SGTridiagonal *t, SGRows rows, PetscInt n)
 {
@@ -59,3 +60,4 @@ SG_INLINE void SGTridiagonalSolve(const SGTridiagonal *t, const SGInterval *inte
   for (PetscInt k = n - 2; k >= 0; k--) SGRow(rows, k) = x = SGRow(rows, k) - b * SGInversePivot(t, k) * x;
   if (interval->side[0] == SG_SIDE_PERIODIC) SGJoinEnds(t, rows, n);
 }
+#endif

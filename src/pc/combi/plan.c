@@ -33,7 +33,7 @@ static PetscErrorCode Estimate(SGPartition partition, const SGNodalForm *form, P
 
     PetscCall(SGMatGetSparse(form->matrix[form->family[p]][levels[p]], &A));
     const double rows = (double)A.rows, nonzeros = (double)A.start[A.rows];
-    job->cost += SG_LANES * ceil(size / rows / SG_LANES) * rows * sqrt(nonzeros) / 15;
+    job->cost += SG_MAX_LANES * ceil(size / rows / SG_MAX_LANES) * rows * sqrt(nonzeros) / 15;
     if (rows <= longest) continue;
     longest = rows;
     job->largest = levels[p] * form->families + form->family[p];

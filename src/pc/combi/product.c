@@ -27,16 +27,16 @@ static void SolveByCycle(const void *context, const SGTile *tile)
 static PetscErrorCode SolveLanesByLU(const SGInverse *inverse, PetscBool transpose, const SGTile *tile)
 {
   PetscFunctionBegin;
-  for (PetscInt pole = 0; pole < tile->bundles * SG_LANES; pole++) {
-    const SGRows rows = SGTileRows(tile, 0, 1, pole / SG_LANES);
+  for (PetscInt pole = 0; pole < tile->bundles * SGLaneCount(); pole++) {
+    const SGRows rows = SGTileRows(tile, 0, 1, pole / SGLaneCount());
     PetscScalar *entry;
 
     PetscCall(VecGetArrayWrite(inverse->luWork[0], &entry));
-    for (PetscInt i = 0; i < tile->size[1]; i++) entry[i] = SGRow(rows, i)[pole % SG_LANES];
+    for (PetscInt i = 0; i < tile->size[1]; i++) entry[i] = rows.first[i * rows.stride + pole % SGLaneCount()];
     PetscCall(VecRestoreArrayWrite(inverse->luWork[0], &entry));
     PetscCall((transpose ? MatSolveTranspose : MatSolve)(inverse->lu, inverse->luWork[0], inverse->luWork[1]));
     PetscCall(VecGetArray(inverse->luWork[1], &entry));
-    for (PetscInt i = 0; i < tile->size[1]; i++) SGRow(rows, i)[pole % SG_LANES] = entry[i];
+    for (PetscInt i = 0; i < tile->size[1]; i++) rows.first[i * rows.stride + pole % SGLaneCount()] = entry[i];
     PetscCall(VecRestoreArray(inverse->luWork[1], &entry));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -129,7 +129,7 @@ PetscErrorCode SGInversesRequest(SGInverses *inverses, Mat A)
       PetscCall(SGInverseCreate(product->factor[p], &inverses->inverse[inverses->count++]));
     }
     Find(inverses, product->factor[p])->rightHandSides +=
-        SG_LANES * ceil((double)size / (double)product->rows[p] / SG_LANES);
+        SGLaneCount() * ceil((double)size / (double)product->rows[p] / SGLaneCount());
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

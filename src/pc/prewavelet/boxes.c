@@ -31,9 +31,9 @@ static PetscErrorCode MarkPadding(Builder *build, PetscInt offset)
 static PetscErrorCode Keep(Builder *build, PetscInt size)
 {
   PetscFunctionBeginHot;
-  if (build->boxes->kept > PETSC_MAX_INT - 2 * SG_LANES - size) build->overflows = PETSC_TRUE;
-  else build->boxes->kept += (size + SG_LANES - 1) / SG_LANES * SG_LANES;
-  if (size % SG_LANES) PetscCall(MarkPadding(build, build->boxes->kept - SG_LANES));
+  if (build->boxes->kept > PETSC_MAX_INT - 2 * SG_MAX_LANES - size) build->overflows = PETSC_TRUE;
+  else build->boxes->kept += (size + SG_MAX_LANES - 1) / SG_MAX_LANES * SG_MAX_LANES;
+  if (size % SG_MAX_LANES) PetscCall(MarkPadding(build, build->boxes->kept - SG_MAX_LANES));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -78,7 +78,7 @@ static PetscErrorCode AddSide(Builder *build, PetscInt stage, SGPiece box, Petsc
   PetscFunctionBeginHot;
   *build->nextSide++ = (SGSineSide){r->direction, r->level, PetscMin(low, sizeBits), bits,
                                     box.first >> low & (((PetscInt)1 << (r->level - 1)) - 1)};
-  if (low < SG_LANE_BITS) build->boxes->top[low] = PetscMax(build->boxes->top[low], r->level);
+  if (low < SG_MAX_LANE_BITS) build->boxes->top[low] = PetscMax(build->boxes->top[low], r->level);
   for (PetscInt distance = 1, block = box.block; distance < r->level; distance++) {
     PetscInt *offset = &build->nextAncestor[r->level - distance - 1];
 
@@ -180,7 +180,7 @@ static PetscErrorCode Allocate(Builder *build, const PetscInt stageStart[], cons
       }
     }
   }
-  boxes->firstGhost = boxes->kept += SG_LANES;
+  boxes->firstGhost = boxes->kept += SG_MAX_LANES;
   PetscCall(PetscMalloc3(count + 1, &boxes->box, sides + 1, &boxes->side, ancestors + 1, &boxes->ancestor));
   build->nextSide = boxes->side;
   build->nextAncestor = boxes->ancestor;

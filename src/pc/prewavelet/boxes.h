@@ -18,12 +18,12 @@ typedef struct {
   PetscInt *start; /* stage s has boxes start[2 s] to start[2 s + 2] - 1; from start[2 s + 1] on they need ghosts */
   SGSineSide *side;
   PetscInt *ancestor;
-  PetscInt firstGhost, kept;   /* in those arrays: where the ghosts start, and where they end */
-  PetscInt paddings, *padding; /* the vectors there that may be read, beyond a short ancestor, before they are set */
-  SGExchange ghosts;           /* a phase for each stage */
-  PetscInt largest;            /* size of a box */
-  PetscInt top[SG_LANE_BITS];  /* for SGSineBasisInitialize() */
-  double flops;                /* of one application, roughly */
+  PetscInt firstGhost, kept;      /* in those arrays: where the ghosts start, and where they end */
+  PetscInt paddings, *padding;    /* the vectors there that may be read, beyond a short ancestor, before they are set */
+  SGExchange ghosts;              /* a phase for each stage */
+  PetscInt largest;               /* size of a box */
+  PetscInt top[SG_MAX_LANE_BITS]; /* for SGSineBasisInitialize() */
+  double flops;                   /* of one application, roughly */
 } SGBoxes;
 
 /* For Dirichlet sides, where sizes are powers of two. Collective. */

@@ -66,11 +66,11 @@ typedef enum { UP, UP_AND_DOWN, DOWN } Way;
 /* A box smaller than a vector works on a padded copy. */
 static void VisitSmall(const Solve *solve, const SGPlacedBox *box, Way way, PetscScalar modes[])
 {
-  PetscScalar padded[SG_LANES] = {0};
+  PetscScalar padded[SG_MAX_LANES] = {0};
 
   for (PetscInt i = 0; i < box->sine.size; i++) padded[i] = way == DOWN ? modes[i] : Loads(solve, box)[i];
   if (way != DOWN) Raise(solve, box, padded, padded);
-  for (PetscInt i = box->sine.size; i < SG_LANES; i++) padded[i] = 0;
+  for (PetscInt i = box->sine.size; i < SG_MAX_LANES; i++) padded[i] = 0;
   if (way != UP) Lower(solve, box, padded, padded);
   for (PetscInt i = 0; i < box->sine.size; i++) (way == UP ? modes : solve->x + box->home)[i] = padded[i];
 }
@@ -83,7 +83,7 @@ static void Visit(const Solve *solve, PetscInt stage, PetscBool ghosts, Way way)
   for (const SGPlacedBox *box = solve->pw->boxes.box + start[0]; box < solve->pw->boxes.box + start[1]; box++) {
     PetscScalar *x = solve->x + box->home, *modes = way == UP_AND_DOWN ? x : solve->pending + box->kept;
 
-    if (box->sine.size < SG_LANES) VisitSmall(solve, box, way, modes);
+    if (box->sine.size < SGLaneCount()) VisitSmall(solve, box, way, modes);
     else {
       if (way != DOWN) Raise(solve, box, Loads(solve, box), modes);
       if (way != UP) Lower(solve, box, modes, x);
@@ -135,7 +135,8 @@ PetscErrorCode SGGaussSeidelApply(const PC_SGPrewavelet *pw, const PetscScalar i
   solve.pending = solve.solved + boxes->kept;
   PetscCall(PetscArrayzero(solve.pending + boxes->firstGhost, boxes->kept - boxes->firstGhost));
   for (PetscInt k = 0; k < boxes->paddings; k++)
-    SGLanesAt(solve.solved + boxes->padding[k]) = SGLanesAt(solve.pending + boxes->padding[k]) = (SGLanes){0};
+    for (int i = 0; i < SG_MAX_LANES; i++)
+      solve.solved[boxes->padding[k] + i] = solve.pending[boxes->padding[k] + i] = 0;
   PetscCall(VisitStages(&solve, layout->set->stages));
   PetscCall(SGLayoutGiveBack(layout, &solve.solved));
   PetscCall(SGLayoutGiveBack(layout, &solve.scratch));

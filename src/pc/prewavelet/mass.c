@@ -69,14 +69,16 @@ PetscErrorCode SGMassScalingApply(const PC_SGPrewavelet *pw, const PetscScalar i
                                   PetscScalar x[])
 {
   const SGLayout layout = pw->model.on.space->increments;
-  const SGSweep solve = {.kernel = SGMassSolveKernel, .context = pw->mass, .arrays = 1, .flops = 10};
   const Start start = {pw->model.sign / SGSpaceUnitMass(pw->model.on.space), loads, x};
   const SGFill fill = {FillStart, &start, NULL};
+  SGSweep solve[SG_MAX_DIM];
   SGArray array;
 
   PetscFunctionBegin;
+  for (PetscInt p = 0; p < layout->set->dim; p++)
+    solve[p] = (SGSweep){SGMassSolveKernel, &pw->mass[p], .arrays = 1, .flops = 10};
   PetscCall(SGArrayOpen(layout, x, &array));
-  PetscCall(SGSweepAll(layout, &solve, sizeof *pw->mass, &fill, &array));
+  PetscCall(SGSweepAll(layout, solve, &fill, &array));
   PetscCall(SGArrayMove(layout, &array, 0));
   SGMultiplyBy(layout->localSize, inverse, x);
   for (PetscInt p = 0; p < layout->set->dim; p++) {

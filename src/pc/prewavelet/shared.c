@@ -17,7 +17,7 @@ PetscInt SGSharedBlockSidesAtHome(SGPartition partition, PetscInt block)
   PetscInt sides = 0;
 
   while (r[sides].direction < partition->group[0].end) sides++;
-  return Depth(partition, block) < SG_LANES ? 0 : sides;
+  return Depth(partition, block) < SG_MAX_LANES ? 0 : sides;
 }
 
 /* Counts, and stores too once there are arrays. */
@@ -37,11 +37,11 @@ static void AddPart(Builder *build, SGPartition partition, PetscInt block, Petsc
 
   if (build->wanted) {
     shared->part[shared->parts] = (SGSineBox){size, end - first, end - first, shared->side + build->sides, NULL};
-    for (PetscInt e = first, low = depth < SG_LANES ? 0 : __builtin_ctzll(columns); e < end; e++) {
+    for (PetscInt e = first, low = depth < SG_MAX_LANES ? 0 : __builtin_ctzll(columns); e < end; e++) {
       const SGRefinement *r = &set->refinement[e];
 
       shared->side[build->sides + e - first] = (SGSineSide){r->direction, r->level, low, r->level - 1, 0};
-      if (low < SG_LANE_BITS) build->top[low] = PetscMax(build->top[low], r->level);
+      if (low < SG_MAX_LANE_BITS) build->top[low] = PetscMax(build->top[low], r->level);
       low += r->level - 1;
     }
     for (PetscInt k = 0; k < runs; k++)
@@ -49,7 +49,7 @@ static void AddPart(Builder *build, SGPartition partition, PetscInt block, Petsc
           (SGPiece){block, k * depth + firstColumn, size / runs, shared->size + k * columns};
   }
   shared->parts++;
-  shared->size += PetscMax(size, SG_LANES);
+  shared->size += PetscMax(size, SG_MAX_LANES);
   shared->largest = PetscMax(shared->largest, size);
   build->sides += end - first;
   build->pieces += runs;
@@ -69,7 +69,7 @@ static void AddParts(Builder *build, SGLayout layout)
     const PetscInt fibreSize = home->fibreSize[home->stack[b]];
     PetscInt columns = depth;
 
-    while (columns > SG_LANES && columns > fibreSize / PARTS_PER_RANK / ranks) columns /= 2;
+    while (columns > SG_MAX_LANES && columns > fibreSize / PARTS_PER_RANK / ranks) columns /= 2;
     for (PetscInt column = 0; column < depth; column += columns) {
       const PetscInt middle = home->offsetInFibre[b] + column + columns / 2;
 
@@ -79,7 +79,7 @@ static void AddParts(Builder *build, SGLayout layout)
   }
 }
 
-PetscErrorCode SGSharedBlocksCreate(SGLayout layout, PetscInt top[SG_LANE_BITS], SGSharedBlocks *shared)
+PetscErrorCode SGSharedBlocksCreate(SGLayout layout, PetscInt top[SG_MAX_LANE_BITS], SGSharedBlocks *shared)
 {
   Builder build = {.shared = shared, .top = top};
 
@@ -115,10 +115,10 @@ PetscErrorCode SGSharedBlocksTransform(SGLayout layout, const SGSharedBlocks *sh
   PetscCall(SGLayoutExchange(shared->exchange, SG_FETCH, (PetscScalar *)in, visitors));
   PetscScalar *x = visitors;
   for (const SGSineBox *part = shared->part; part < shared->part + shared->parts; part++) {
-    for (PetscInt i = part->size; i < SG_LANES; i++) x[i] = 0;
+    for (PetscInt i = part->size; i < SG_MAX_LANES; i++) x[i] = 0;
     if (transpose) SGSineSynthesiseBox(basis, part, x, x, scratch);
     else SGSineAnalyseBox(basis, part, x, x, scratch);
-    x += PetscMax(part->size, SG_LANES);
+    x += PetscMax(part->size, SG_MAX_LANES);
   }
   PetscCall(SGLayoutExchange(shared->exchange, SG_RETURN, out, visitors));
   PetscCall(SGLayoutGiveBack(layout, &scratch));

@@ -16,7 +16,8 @@ typedef struct {
 PETSC_INTERN PetscInt SGSharedBlockSidesAtHome(SGPartition partition, PetscInt block);
 
 /* For Dirichlet sides. Raises top to what SGSineBasisInitialize() needs for the parts. Collective. */
-PETSC_INTERN PetscErrorCode SGSharedBlocksCreate(SGLayout layout, PetscInt top[SG_LANE_BITS], SGSharedBlocks *shared);
+PETSC_INTERN PetscErrorCode SGSharedBlocksCreate(SGLayout layout, PetscInt top[SG_MAX_LANE_BITS],
+                                                 SGSharedBlocks *shared);
 /* Does not use the layout, which may be gone. Accepts a zeroed struct. */
 PETSC_INTERN PetscErrorCode SGSharedBlocksDestroy(SGSharedBlocks *shared);
 

@@ -16,9 +16,12 @@
 enum { SG_SINE_PERIOD_BITS = 6, SG_SINE_PERIOD = 1 << SG_SINE_PERIOD_BITS };
 
 /* A linear map on the lanes of a vector, by columns, and its transpose. */
-typedef struct {
+typedef struct SGLaneMatrix SGLaneMatrix;
+#ifdef SG_LANES
+struct SGLaneMatrix {
   SGLanes column[2][SG_LANES];
-} SGLaneMatrix;
+};
+#endif
 
 /* The interval has length 1. Slot j of level l is node 2^(l-1) + j. */
 typedef struct {
@@ -29,7 +32,7 @@ typedef struct {
      its stiffness with the nodal sines that each child interpolates to. */
   double *toCoarse, *toChild[2];
   /* The rest is for sine_box.c, which describes it. */
-  double *rotation[SG_LANE_BITS];
+  double *rotation[SG_MAX_LANE_BITS];
   SGLaneMatrix *within, *across[2];
 } SGSineBasis;
 
@@ -40,8 +43,8 @@ static inline ptrdiff_t SGSineLevelStart(PetscInt level)
 }
 
 /* top[i] is the highest level that will lie from bit i of a box's index on; none is higher than top[0]. */
-PETSC_INTERN size_t SGSineBasisSize(const PetscInt top[SG_LANE_BITS]);
-PETSC_INTERN void SGSineBasisInitialize(const PetscInt top[SG_LANE_BITS], double storage[], SGSineBasis *basis);
+PETSC_INTERN size_t SGSineBasisSize(const PetscInt top[SG_MAX_LANE_BITS]);
+PETSC_INTERN void SGSineBasisInitialize(const PetscInt top[SG_MAX_LANE_BITS], double storage[], SGSineBasis *basis);
 
 /* Arrays [slab][row][column] whose rows are one level, and at least a vector wide. */
 typedef struct {
@@ -53,7 +56,7 @@ typedef struct {
 /* Prewavelet loads to the modes' loads, or by the transpose, the modes' coefficients to prewavelet coefficients. The
    scratch has a vector for each row. */
 PETSC_INTERN void SGSineTransformRows(const SGSineBasis *basis, int transpose, const SGSineArray *array,
-                                      SGLanes scratch[]);
+                                      SGLanes *scratch);
 
 /* A direction in which a box lies above level 1. The box has 2^bits of its slots, from "first" on, and they are counted
    by the bits of the box's index from "low" on. */
@@ -75,7 +78,7 @@ typedef struct {
 /* Numbers of scratch for the functions below. */
 static inline size_t SGSineBoxScratch(PetscInt size)
 {
-  return 2 * ((size_t)size + SG_LANES);
+  return 2 * ((size_t)size + SG_MAX_LANES);
 }
 
 /* The transform in all directions of a box. The arrays may be the same; synthesis overwrites the modes. */
@@ -92,5 +95,6 @@ PETSC_INTERN void SGSineGiveToAncestors(const SGSineBasis *basis, const double a
                                         const double modes[], double ancestors[], double scratch[]);
 
 /* Part of SGSineBasisInitialize(): the tables of sine_box.c, from the others. */
-PETSC_INTERN size_t SGSineLaneTablesSize(const PetscInt top[SG_LANE_BITS]);
-PETSC_INTERN void SGSineLaneTablesInitialize(const PetscInt top[SG_LANE_BITS], double storage[], SGSineBasis *basis);
+PETSC_INTERN size_t SGSineLaneTablesSize(const PetscInt top[SG_MAX_LANE_BITS]);
+PETSC_INTERN void SGSineLaneTablesInitialize(const PetscInt top[SG_MAX_LANE_BITS], double storage[],
+                                             SGSineBasis *basis);

@@ -54,28 +54,28 @@ static void Pad(double table[], PetscInt top)
   for (PetscInt l = 1; l <= top; l++)
     for (PetscInt n = (PetscInt)1 << (l - 1), k = n; k < SG_SINE_PERIOD; k++)
       table[SGSineLevelStart(l) + k] = table[SGSineLevelStart(l) + k - n];
-  SGLanesAt(table + SGSineLevelStart(top + 1)) = (SGLanes){0};
+  memset(table + SGSineLevelStart(top + 1), 0, SG_MAX_LANES * sizeof *table);
 }
 
 /* The lane tables are made from the levels that fit a vector, so those always exist. */
-static PetscInt Levels(const PetscInt top[SG_LANE_BITS])
+static PetscInt Levels(const PetscInt top[SG_MAX_LANE_BITS])
 {
-  return PetscClipInterval(top[0], SG_LANE_BITS + 1, SG_MAX_LEVELS);
+  return PetscClipInterval(top[0], SG_MAX_LANE_BITS + 1, SG_MAX_LEVELS);
 }
 
 static size_t CouplingSize(PetscInt levels)
 {
-  return (size_t)SGSineLevelStart(levels + 1) + SG_LANES;
+  return (size_t)SGSineLevelStart(levels + 1) + SG_MAX_LANES;
 }
 
-size_t SGSineBasisSize(const PetscInt top[SG_LANE_BITS])
+size_t SGSineBasisSize(const PetscInt top[SG_MAX_LANE_BITS])
 {
   const PetscInt levels = Levels(top);
 
   return ((size_t)4 << levels) + CouplingSize(levels) + 2 * CouplingSize(levels - 1) + SGSineLaneTablesSize(top);
 }
 
-void SGSineBasisInitialize(const PetscInt top[SG_LANE_BITS], double storage[], SGSineBasis *basis)
+void SGSineBasisInitialize(const PetscInt top[SG_MAX_LANE_BITS], double storage[], SGSineBasis *basis)
 {
   const PetscInt levels = Levels(top);
   const size_t nodes = (size_t)1 << levels;

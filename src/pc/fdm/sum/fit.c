@@ -48,7 +48,7 @@ SG_INLINE void SumRows(PetscInt slots, PetscInt length, double value[][SG_RUN_LE
   for (PetscInt i = 0; i < length; i++) sum[i] = fabs(sum[i]) <= noise[i] ? 0 : sum[i];
 }
 
-SG_VECTORISED static void AddRun(Fit *fit, const SGRun *run)
+SG_SIMD_LOOP(AddRun, (Fit * fit, const SGRun *run), (fit, run))
 {
   double(*value)[SG_RUN_LENGTH] = fit->stencil->value;
   const PetscInt begin = PetscMax(0, fit->margin[0] - run->at[0]), length = run->length;

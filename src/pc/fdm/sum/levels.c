@@ -179,20 +179,26 @@ PetscErrorCode SGLineLevelsDestroy(SGLineLevels *levels)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The Rayleigh quotient of a bundle of random functions on one level. The work array holds six lengths. */
-static double LevelWeight(const SGBandPair *axis, const SGLineLevels *levels, SGLineLevel level, SGLanes work[])
+/* The Rayleigh quotient of SG_MAX_LANES random functions on one level. The work array holds six lengths. */
+static double LevelWeight(const SGBandPair *axis, const SGLineLevels *levels, SGLineLevel level,
+                          double work[][SG_MAX_LANES])
 {
   const PetscInt n = axis->size, size[] = {0, n};
-  const SGTile tile = {
-      .top = 1, .bundles = 1, .size = size, .stride = SG_LANES, .first[0][1] = (double *)work, .scratch = work + n};
-  double *u = (double *)(work + 5 * (size_t)n), stiffness = 0, mass = 0;
+  const SGTile tile = {.top = 1,
+                       .bundles = SG_MAX_LANES / SGLaneCount(),
+                       .step[1] = SGLaneCount(),
+                       .size = size,
+                       .stride = SG_MAX_LANES,
+                       .first[0][1] = work[0],
+                       .scratch = (SGLanes *)work[n]};
+  double *u = work[5 * (size_t)n], stiffness = 0, mass = 0;
 
-  for (PetscInt i = 0; i < n; i++) work[i] = (SGLanes){0};
+  memset(work, 0, n * sizeof *work);
   for (const SGLevelPoint *p = level.point; p < level.point + level.size; p++)
-    for (PetscInt lane = 0; p->coarse < 0 && lane < SG_LANES; lane++)
-      work[p->node][lane] = SGHashToReal((uint64_t)p->node * SG_LANES + lane) / sqrt(p->mass);
+    for (PetscInt lane = 0; p->coarse < 0 && lane < SG_MAX_LANES; lane++)
+      work[p->node][lane] = SGHashToReal((uint64_t)p->node * SG_MAX_LANES + lane) / sqrt(p->mass);
   SGJoinLevels(levels, &tile);
-  for (PetscInt lane = 0; lane < SG_LANES; lane++) {
+  for (PetscInt lane = 0; lane < SG_MAX_LANES; lane++) {
     for (PetscInt i = 0; i < n; i++) u[i] = work[i][lane];
     stiffness += SGPairEnergy(axis, axis->K, u);
     mass += SGPairEnergy(axis, axis->M, u);
@@ -202,12 +208,12 @@ static double LevelWeight(const SGBandPair *axis, const SGLineLevels *levels, SG
 
 PetscErrorCode SGLineLevelsWeights(const SGBandPair *axis, const SGLineLevels *levels, double weight[])
 {
-  double *work;
+  double(*work)[SG_MAX_LANES];
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(6 * (size_t)axis->size * SG_LANES, &work));
+  PetscCall(PetscMalloc1(6 * (size_t)axis->size, &work));
   for (const SGLineLevel *level = levels->level; level < levels->level + levels->levels; level++) {
-    const double value = LevelWeight(axis, levels, *level, (SGLanes *)work);
+    const double value = LevelWeight(axis, levels, *level, work);
 
     for (const SGLevelPoint *p = level->point; p < level->point + level->size; p++)
       if (p->coarse < 0) weight[p->node] = value;

@@ -31,8 +31,9 @@ SG_INLINE void SumEntries(const SGKroneckerSum *sum, const SGRun *run, const sig
   }
 }
 
-SG_VECTORISED static void CompareRun(const SGStencil *stencil, const SGKroneckerSum *sum, const SGRun *run,
-                                     Comparison *restrict c)
+SG_SIMD_LOOP(CompareRun,
+             (const SGStencil *stencil, const SGKroneckerSum *sum, const SGRun *run, Comparison *restrict c),
+             (stencil, sum, run, c))
 {
   double(*value)[SG_RUN_LENGTH] = stencil->value;
   const PetscInt length = run->length;

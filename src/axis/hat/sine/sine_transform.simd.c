@@ -205,8 +205,9 @@ SG_INLINE void Transform(int transpose, Tables tables, const SGSineArray *array,
   else TransformColumns(transpose, tables, *array, 0, scratch);
 }
 
-SG_VECTORISED void SGSineTransformRows(const SGSineBasis *basis, int transpose, const SGSineArray *array,
-                                       SGLanes scratch[])
+SG_SIMD_FUNCTION(void, SGSineTransformRows,
+                 (const SGSineBasis *basis, int transpose, const SGSineArray *array, SGLanes scratch[]),
+                 (basis, transpose, array, scratch))
 {
   static const double ones[LEAF] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
   const Tables tables = {basis->twiddle, array->plain ? ones : basis->scale, array->plain ? 0 : -1};

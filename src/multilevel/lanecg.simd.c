@@ -57,7 +57,7 @@ static size_t RowsOnAllLevels(const SGLaneCycle *cycle)
   return rows;
 }
 
-size_t SGLaneCGWorkSize(const SGLaneCycle *cycle)
+SG_SIMD_FUNCTION(size_t, SGLaneCGWorkSize, (const SGLaneCycle *cycle), (cycle))
 {
   return 3 * (size_t)cycle->level[cycle->levels].A.rows + 2 * RowsOnAllLevels(cycle);
 }
@@ -85,7 +85,7 @@ SG_INLINE int Exceeds(SGLanes a, SGLanes b)
   return any;
 }
 
-SG_VECTORISED int SGLaneCG(const SGLaneCycle *cycle, SGRows rhs, SGLanes work[])
+SG_SIMD_FUNCTION(int, SGLaneCG, (const SGLaneCycle *cycle, SGRows rhs, SGLanes work[]), (cycle, rhs, work))
 {
   const SGSparse *A = &cycle->level[cycle->levels].A;
   const PetscInt n = A->rows;

@@ -97,7 +97,7 @@ static Tile ChooseTile(const SGSlabs *poles, ptrdiff_t bundle)
   return tile;
 }
 
-void SGHelmholtzSlabKernel(const void *context, const SGSlabs *poles)
+SG_SIMD_FUNCTION(void, SGHelmholtzSlabKernel, (const void *context, const SGSlabs *poles), (context, poles))
 {
   const SGHelmholtzStep *step = context;
   const ptrdiff_t bundle = poles->inner < SG_LANES ? SG_LANES >> poles->inner / 2 : 1;

@@ -2,7 +2,7 @@
    bundle. */
 #include "pc/fdm/kernels/dense.h"
 
-SG_VECTORISED void SGDenseMultiply(const void *context, const SGTile *tile)
+SG_KERNEL(SGDenseMultiply)(const void *context, const SGTile *tile)
 {
   const SGDenseMatrix *matrix = context;
   const PetscInt n = matrix->size;

@@ -192,14 +192,18 @@ SG_INLINE void Couple(int gives, const SGSineBasis *basis, const double alpha[],
   }
 }
 
-SG_VECTORISED void SGSineTakeFromAncestors(const SGSineBasis *basis, const double alpha[], const SGSineBox *box,
-                                           const double ancestors[], double modes[], double scratch[])
+SG_SIMD_FUNCTION(void, SGSineTakeFromAncestors,
+                 (const SGSineBasis *basis, const double alpha[], const SGSineBox *box, const double ancestors[],
+                  double modes[], double scratch[]),
+                 (basis, alpha, box, ancestors, modes, scratch))
 {
   Couple(0, basis, alpha, box, (double *)ancestors, modes, scratch);
 }
 
-SG_VECTORISED void SGSineGiveToAncestors(const SGSineBasis *basis, const double alpha[], const SGSineBox *box,
-                                         const double modes[], double ancestors[], double scratch[])
+SG_SIMD_FUNCTION(void, SGSineGiveToAncestors,
+                 (const SGSineBasis *basis, const double alpha[], const SGSineBox *box, const double modes[],
+                  double ancestors[], double scratch[]),
+                 (basis, alpha, box, modes, ancestors, scratch))
 {
   Couple(1, basis, alpha, box, ancestors, (double *)modes, scratch);
 }

@@ -75,7 +75,7 @@ static PetscInt NodeCount(const SGTile *tile)
 }
 
 /* In place, on a tile of one bundle and one array. */
-SG_VECTORISED static void MultiplyPole(const SGFactor *f, SGPart part, const SGTile *pole)
+static void MultiplyPole(const SGFactor *f, SGPart part, const SGTile *pole)
 {
   SGLanes *second = pole->scratch + NodeCount(pole);
 
@@ -100,7 +100,7 @@ static SGTile ContiguousPole(PetscInt top, const PetscInt size[], SGLanes rows[]
 }
 
 /* Array 1 += S times array 0. */
-SG_VECTORISED static void AddLongPoles(const SGFactor *f, SGPart part, const SGTile *tile)
+static void AddLongPoles(const SGFactor *f, SGPart part, const SGTile *tile)
 {
   const SGTile copy = ContiguousPole(tile->top, tile->size, tile->scratch + 2 * NodeCount(tile), tile->scratch);
 
@@ -168,7 +168,7 @@ SG_INLINE void MultiplyShortPoles(const double matrix[][SG_DENSE_ROWS], const SG
 }
 
 /* Multiplies an array in place or, if "to" differs, adds the product to that array. */
-SG_VECTORISED static void Multiply(const SGFactor *f, SGPart part, const SGTile *tile, PetscInt from, PetscInt to)
+static void Multiply(const SGFactor *f, SGPart part, const SGTile *tile, PetscInt from, PetscInt to)
 {
   if (tile->top > SG_DENSE_LEVELS && from == to) MultiplyLongPoles(f, part, tile, from);
   else if (tile->top > SG_DENSE_LEVELS) AddLongPoles(f, part, tile);
@@ -177,7 +177,7 @@ SG_VECTORISED static void Multiply(const SGFactor *f, SGPart part, const SGTile 
   else MultiplyShortPoles(f->dense[part], tile, from, to, 3);
 }
 
-void SGFactorKernel(const void *context, const SGTile *tile)
+SG_KERNEL(SGFactorKernel)(const void *context, const SGTile *tile)
 {
   const SGFactorStep *step = context;
 
@@ -223,7 +223,8 @@ static void Tabulate(SGFactor *f, SGPart part, PetscInt top)
   }
 }
 
-void SGFactorInitialize(const SGInterval *interval, PetscInt top, SGCell cells[], SGFactor *factor)
+SG_SIMD_FUNCTION(void, SGFactorInitialize, (const SGInterval *interval, PetscInt top, SGCell cells[], SGFactor *factor),
+                 (interval, top, cells, factor))
 {
   factor->interval = *interval;
   factor->cells = cells;

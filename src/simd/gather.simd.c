@@ -96,12 +96,12 @@ SG_INLINE void MoveSlabs(int gather, const SGTile *tile, PetscInt array, const S
   else MoveSlabsOfWidth(gather, tile, array, 4, slabs);
 }
 
-SG_VECTORISED void SGGatherSlabs(const SGTile *tile, PetscInt array, const SGTile *slabs)
+SG_SIMD_FUNCTION(void, SGGatherSlabs, (const SGTile *tile, PetscInt array, const SGTile *slabs), (tile, array, slabs))
 {
   MoveSlabs(1, tile, array, slabs);
 }
 
-SG_VECTORISED void SGScatterSlabs(const SGTile *tile, PetscInt array, const SGTile *slabs)
+SG_SIMD_FUNCTION(void, SGScatterSlabs, (const SGTile *tile, PetscInt array, const SGTile *slabs), (tile, array, slabs))
 {
   MoveSlabs(0, tile, array, slabs);
 }
@@ -133,12 +133,14 @@ SG_INLINE void MovePoles(int gather, const SGTile *tile, PetscInt array, PetscIn
   }
 }
 
-SG_VECTORISED void SGGatherPoles(const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[])
+SG_SIMD_FUNCTION(void, SGGatherPoles, (const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[]),
+                 (tile, array, poles, place))
 {
   MovePoles(1, tile, array, poles, place);
 }
 
-SG_VECTORISED void SGScatterPoles(const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[])
+SG_SIMD_FUNCTION(void, SGScatterPoles, (const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[]),
+                 (tile, array, poles, place))
 {
   MovePoles(0, tile, array, poles, place);
 }

@@ -52,7 +52,7 @@ SG_INLINE void Backward(Strip strip, int width, SGLanes x[])
   }
 }
 
-SG_VECTORISED void SGSupernodalSolve(const SGSupernodal *factor, SGRows rhs, SGLanes work[])
+SG_SIMD_FUNCTION(void, SGSupernodalSolve, (const SGSupernodal *factor, SGRows rhs, SGLanes work[]), (factor, rhs, work))
 {
   const SGSupernodal L = *factor;
 

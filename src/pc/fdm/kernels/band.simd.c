@@ -62,7 +62,7 @@ SG_INLINE void SolveBundles(const SGBandSystem *system, PetscInt width, const SG
   }
 }
 
-SG_VECTORISED void SGBandSolve(const void *context, const SGTile *tile)
+SG_KERNEL(SGBandSolve)(const void *context, const SGTile *tile)
 {
   const SGBandSystem *system = context;
 

@@ -51,8 +51,8 @@ static PetscErrorCode End(Contraction *job, PetscInt count, PetscScalar values[]
 
 /* Fixes the index in direction p and those before it. The later ones have given the slab, the weight and, if one of
    them is free, the coefficient that takes the result. */
-SG_VECTORISED static void Contract(Contraction *job, const SGPiece *piece, const PetscInt level[], PetscInt p,
-                                   PetscInt slab, const SGLanes *weight, PetscScalar *target)
+static void Contract(Contraction *job, const SGPiece *piece, const PetscInt level[], PetscInt p, PetscInt slab,
+                     const SGLanes *weight, PetscScalar *target)
 {
   const SGSupport *support = &job->support[p];
   const PetscInt l = level[p], size = support->chain->extent.size[l];
@@ -96,8 +96,9 @@ static void ContractAll(Contraction *job, PetscInt lanes, const PetscInt node[],
 }
 
 /* Unrelated nodes share no functions, so they gain nothing from sharing a batch. */
-PetscErrorCode SGFrameEvaluate(SGFrame frame, const PetscScalar x[], PetscInt count, const PetscInt nodes[],
-                               PetscScalar values[])
+SG_SIMD_FUNCTION(PetscErrorCode, SGFrameEvaluate,
+                 (SGFrame frame, const PetscScalar x[], PetscInt count, const PetscInt nodes[], PetscScalar values[]),
+                 (frame, x, count, nodes, values))
 {
   Contraction job;
 
@@ -111,7 +112,8 @@ PetscErrorCode SGFrameEvaluate(SGFrame frame, const PetscScalar x[], PetscInt co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGFrameEvaluateDiagonal(SGFrame frame, const PetscScalar x[], PetscScalar values[])
+SG_SIMD_FUNCTION(PetscErrorCode, SGFrameEvaluateDiagonal, (SGFrame frame, const PetscScalar x[], PetscScalar values[]),
+                 (frame, x, values))
 {
   const PetscInt size = frame.chain[0]->extent.size[frame.chain[0]->extent.levels];
   Contraction job;
@@ -132,8 +134,10 @@ PetscErrorCode SGFrameEvaluateDiagonal(SGFrame frame, const PetscScalar x[], Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGFrameEvaluateLine(SGFrame frame, const PetscScalar x[], PetscInt direction, const PetscInt node[],
-                                   PetscScalar values[])
+SG_SIMD_FUNCTION(PetscErrorCode, SGFrameEvaluateLine,
+                 (SGFrame frame, const PetscScalar x[], PetscInt direction, const PetscInt node[],
+                  PetscScalar values[]),
+                 (frame, x, direction, node, values))
 {
   const SGChain chain = frame.chain[direction];
   const PetscInt top = chain->extent.levels;

@@ -80,7 +80,7 @@ static size_t RotationSize(PetscInt top)
   return ((size_t)1 << top) + 2 * (size_t)SG_LANES;
 }
 
-size_t SGSineLaneTablesSize(const PetscInt top[SG_LANE_BITS])
+SG_SIMD_FUNCTION(size_t, SGSineLaneTablesSize, (const PetscInt top[SG_MAX_LANE_BITS]), (top))
 {
   size_t size = MATRICES * sizeof(SGLaneMatrix) / sizeof(double);
 
@@ -88,7 +88,8 @@ size_t SGSineLaneTablesSize(const PetscInt top[SG_LANE_BITS])
   return size;
 }
 
-void SGSineLaneTablesInitialize(const PetscInt top[SG_LANE_BITS], double storage[], SGSineBasis *basis)
+SG_SIMD_FUNCTION(void, SGSineLaneTablesInitialize,
+                 (const PetscInt top[SG_MAX_LANE_BITS], double storage[], SGSineBasis *basis), (top, storage, basis))
 {
   basis->within = (SGLaneMatrix *)storage;
   basis->across[0] = basis->within + PATTERNS;

@@ -10,7 +10,7 @@ SG_INLINE SGLanes TimesI(SGLanes z)
   return SGShuffleBy(z, z, PARTNER, 1) * (SGLanes){SG_EACH_LANE(SIGN, 1)};
 }
 
-fftw_plan SGFourierPlan(PetscInt period)
+SG_SIMD_FUNCTION(fftw_plan, SGFourierPlan, (PetscInt period), (period))
 {
   const int length = (int)period, pairs = SG_LANES / 2;
   fftw_complex *in = fftw_alloc_complex(2 * (size_t)length * pairs);
@@ -22,7 +22,7 @@ fftw_plan SGFourierPlan(PetscInt period)
   return plan;
 }
 
-SG_VECTORISED void SGFourierTransform(const void *context, const SGTile *tile)
+SG_KERNEL(SGFourierTransform)(const void *context, const SGTile *tile)
 {
   const SGFourier *f = context;
   const PetscInt n = f->size, period = f->period;

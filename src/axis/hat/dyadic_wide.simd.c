@@ -80,7 +80,8 @@ SG_INLINE void Pass(SGWay way, SGStepKind kind, SGDyadicLevel level, SGWake wake
   else PassChunks(pass, &level, SG_DYADIC_ROWS, wake);
 }
 
-SG_VECTORISED void SGDyadicPassWide(SGWay way, SGStepKind kind, const SGDyadicLevel *level, SGWake wake[])
+SG_SIMD_FUNCTION(void, SGDyadicPassWide, (SGWay way, SGStepKind kind, const SGDyadicLevel *level, SGWake wake[]),
+                 (way, kind, level, wake))
 {
   if (way == SG_UP) Pass(SG_UP, SG_STEP_MIDDLE, *level, wake);
   else if (way == SG_TOP && kind == SG_STEP_LAST) Pass(SG_TOP, SG_STEP_LAST, *level, wake);

@@ -1,12 +1,13 @@
 #include "simd/stream.h"
 
-SG_VECTORISED void SGScaleInto(PetscInt n, double a, const double x[], double y[])
+SG_SIMD_FUNCTION(void, SGScaleInto, (PetscInt n, double a, const double x[], double y[]), (n, a, x, y))
 {
 #pragma omp simd
   for (PetscInt i = 0; i < n; i++) y[i] = a * x[i];
 }
 
-SG_VECTORISED void SGScaleIntoBoth(PetscInt n, const double x[], double a, double u[], double b, double v[])
+SG_SIMD_FUNCTION(void, SGScaleIntoBoth, (PetscInt n, const double x[], double a, double u[], double b, double v[]),
+                 (n, x, a, u, b, v))
 {
 #pragma omp simd
   for (PetscInt i = 0; i < n; i++) {
@@ -17,13 +18,14 @@ SG_VECTORISED void SGScaleIntoBoth(PetscInt n, const double x[], double a, doubl
   }
 }
 
-SG_VECTORISED void SGCombineInto(PetscInt n, double a, const double x[], double b, double y[])
+SG_SIMD_FUNCTION(void, SGCombineInto, (PetscInt n, double a, const double x[], double b, double y[]), (n, a, x, b, y))
 {
 #pragma omp simd
   for (PetscInt i = 0; i < n; i++) y[i] = a * x[i] + b * y[i];
 }
 
-SG_VECTORISED void SGMultiplyInto(PetscInt n, const double factor[], const double x[], double y[])
+SG_SIMD_FUNCTION(void, SGMultiplyInto, (PetscInt n, const double factor[], const double x[], double y[]),
+                 (n, factor, x, y))
 {
   PetscInt i = 0;
 
@@ -35,7 +37,7 @@ SG_VECTORISED void SGMultiplyInto(PetscInt n, const double factor[], const doubl
   for (; i < n; i++) y[i] = factor[i] * x[i];
 }
 
-SG_VECTORISED void SGPseudoInvert(PetscInt n, double x[])
+SG_SIMD_FUNCTION(void, SGPseudoInvert, (PetscInt n, double x[]), (n, x))
 {
 #pragma omp simd
   for (PetscInt i = 0; i < n; i++) x[i] = (x[i] != 0) / (x[i] + (x[i] == 0));

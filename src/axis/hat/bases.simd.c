@@ -97,22 +97,22 @@ SG_INLINE void ChangeLoads(int toPrewavelet, const SGInterval *interval, const S
   }
 }
 
-SG_VECTORISED void SGPrewaveletToHierarchical(const void *interval, const SGTile *tile)
+SG_KERNEL(SGPrewaveletToHierarchical)(const void *interval, const SGTile *tile)
 {
   ChangeCoefficients(0, interval, tile);
 }
 
-SG_VECTORISED void SGHierarchicalToPrewavelet(const void *interval, const SGTile *tile)
+SG_KERNEL(SGHierarchicalToPrewavelet)(const void *interval, const SGTile *tile)
 {
   ChangeCoefficients(1, interval, tile);
 }
 
-SG_VECTORISED void SGPrewaveletToHierarchicalTranspose(const void *interval, const SGTile *tile)
+SG_KERNEL(SGPrewaveletToHierarchicalTranspose)(const void *interval, const SGTile *tile)
 {
   ChangeLoads(1, interval, tile);
 }
 
-SG_VECTORISED void SGHierarchicalToPrewaveletTranspose(const void *interval, const SGTile *tile)
+SG_KERNEL(SGHierarchicalToPrewaveletTranspose)(const void *interval, const SGTile *tile)
 {
   ChangeLoads(0, interval, tile);
 }
@@ -141,12 +141,12 @@ SG_INLINE void ChangeValues(int toValues, const SGInterval *interval, const SGTi
   }
 }
 
-SG_VECTORISED void SGValuesToHierarchical(const void *interval, const SGTile *tile)
+SG_KERNEL(SGValuesToHierarchical)(const void *interval, const SGTile *tile)
 {
   ChangeValues(0, interval, tile);
 }
 
-SG_VECTORISED void SGHierarchicalToValues(const void *interval, const SGTile *tile)
+SG_KERNEL(SGHierarchicalToValues)(const void *interval, const SGTile *tile)
 {
   ChangeValues(1, interval, tile);
 }
@@ -159,7 +159,7 @@ SG_INLINE PetscInt RightRow(const SGInterval *interval, PetscInt k, PetscInt row
   return row < rows ? row : interval->side[1] == SG_SIDE_PERIODIC ? 0 : -1;
 }
 
-SG_VECTORISED void SGFrameToHierarchical(const void *interval, const SGTile *tile)
+SG_KERNEL(SGFrameToHierarchical)(const void *interval, const SGTile *tile)
 {
   const PetscInt first = SGFirstNode(interval);
 
@@ -178,7 +178,7 @@ SG_VECTORISED void SGFrameToHierarchical(const void *interval, const SGTile *til
   }
 }
 
-SG_VECTORISED void SGFrameToHierarchicalTranspose(const void *interval, const SGTile *tile)
+SG_KERNEL(SGFrameToHierarchicalTranspose)(const void *interval, const SGTile *tile)
 {
   const PetscInt first = SGFirstNode(interval);
 

@@ -37,7 +37,7 @@ SG_INLINE void Restrict(SGLineLevel level, const SGLanes *fine, SGLanes *coarse)
   }
 }
 
-SG_VECTORISED void SGSplitLevels(const void *context, const SGTile *tile)
+SG_KERNEL(SGSplitLevels)(const void *context, const SGTile *tile)
 {
   const SGLineLevels *axis = context;
 
@@ -72,7 +72,7 @@ SG_INLINE void SurplusLoad(SGLineLevel level, const SGLanes *values, SGLanes *fi
   }
 }
 
-SG_VECTORISED void SGJoinLevels(const void *context, const SGTile *tile)
+SG_KERNEL(SGJoinLevels)(const void *context, const SGTile *tile)
 {
   const SGLineLevels *axis = context;
   const PetscInt size = axis->level[0].size;

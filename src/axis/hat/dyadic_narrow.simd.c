@@ -111,7 +111,7 @@ SG_INLINE void Pass(SGWay way, SGStepKind kind, const SGDyadicLevel *level)
 }
 
 /* Few rows are narrow in the last direction, so a last step goes as a middle one. */
-SG_VECTORISED void SGDyadicPassNarrow(SGWay way, SGStepKind kind, const SGDyadicLevel *level)
+SG_SIMD_FUNCTION(void, SGDyadicPassNarrow, (SGWay way, SGStepKind kind, const SGDyadicLevel *level), (way, kind, level))
 {
   if (way == SG_UP) Pass(SG_UP, kind, level);
   else if (way == SG_TOP) Pass(SG_TOP, kind, level);

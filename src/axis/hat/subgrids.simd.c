@@ -6,7 +6,7 @@ SG_INLINE SGRows OddNodes(const SGInterval *interval, SGRows rows)
   return (SGRows){SGRowsFrom(rows, 1 - SGFirstNode(interval)).first, 2 * rows.stride};
 }
 
-SG_VECTORISED void SGPrewaveletsToSubgrids(const void *interval, const SGTile *tile)
+SG_KERNEL(SGPrewaveletsToSubgrids)(const void *interval, const SGTile *tile)
 {
   const PetscInt first = SGFirstNode(interval);
 
@@ -25,7 +25,7 @@ SG_VECTORISED void SGPrewaveletsToSubgrids(const void *interval, const SGTile *t
   }
 }
 
-SG_VECTORISED void SGPrewaveletsToSubgridsTranspose(const void *interval, const SGTile *tile)
+SG_KERNEL(SGPrewaveletsToSubgridsTranspose)(const void *interval, const SGTile *tile)
 {
   const PetscInt first = SGFirstNode(interval);
   SGLanes *loads = tile->scratch;

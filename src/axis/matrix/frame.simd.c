@@ -26,7 +26,7 @@ static Buffers AddLevel(const SGFrameMatrix *matrix, PetscInt l, SGRows x, Buffe
   return Swap(sum);
 }
 
-void SGFrameDown(const void *context, const SGTile *tile)
+SG_KERNEL(SGFrameDown)(const void *context, const SGTile *tile)
 {
   const SGFrameMatrix *matrix = context;
   Buffers sum = GetBuffers(tile);
@@ -39,7 +39,7 @@ void SGFrameDown(const void *context, const SGTile *tile)
   }
 }
 
-void SGFrameUp(const void *context, const SGTile *tile)
+SG_KERNEL(SGFrameUp)(const void *context, const SGTile *tile)
 {
   const SGFrameMatrix *matrix = context;
   Buffers load = GetBuffers(tile);
@@ -58,7 +58,7 @@ void SGFrameUp(const void *context, const SGTile *tile)
   }
 }
 
-void SGFrameBoth(const void *context, const SGTile *tile)
+SG_KERNEL(SGFrameBoth)(const void *context, const SGTile *tile)
 {
   const SGFrameMatrix *matrix = context;
   Buffers work = GetBuffers(tile);

@@ -188,14 +188,18 @@ SG_INLINE void Transform(int transpose, const SGSineBasis *basis, const SGSineBo
   if (transpose) TransformNarrow(1, basis, box, narrow, nodal, modes, scratch);
 }
 
-SG_VECTORISED void SGSineAnalyseBox(const SGSineBasis *basis, const SGSineBox *box, const double loads[],
-                                    double modes[], double scratch[])
+SG_SIMD_FUNCTION(void, SGSineAnalyseBox,
+                 (const SGSineBasis *basis, const SGSineBox *box, const double loads[], double modes[],
+                  double scratch[]),
+                 (basis, box, loads, modes, scratch))
 {
   Transform(0, basis, box, (double *)loads, modes, scratch);
 }
 
-SG_VECTORISED void SGSineSynthesiseBox(const SGSineBasis *basis, const SGSineBox *box, double modes[],
-                                       double coefficients[], double scratch[])
+SG_SIMD_FUNCTION(void, SGSineSynthesiseBox,
+                 (const SGSineBasis *basis, const SGSineBox *box, double modes[], double coefficients[],
+                  double scratch[]),
+                 (basis, box, modes, coefficients, scratch))
 {
   Transform(1, basis, box, coefficients, modes, scratch);
 }

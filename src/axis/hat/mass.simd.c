@@ -1,13 +1,6 @@
 /* The symbol of the five-point mass stencil is (0.32 h / 6)(2 + cos t)(7 - cos t): two tridiagonal solves. */
 #include "axis/hat/mass.h"
 
-void SGMassSolveInitialize(const SGInterval *interval, SGMassSolve *solve)
-{
-  solve->interval = *interval;
-  solve->factor[0] = SGTridiagonalFactor(interval, 2, 0.5);
-  solve->factor[1] = SGTridiagonalFactor(interval, 7, -0.5);
-}
-
 SG_INLINE void MultiplyCoarsest(const SGCoarseMatrix *matrix, const SGTile *tile)
 {
   const PetscInt n = tile->size[1];
@@ -21,7 +14,7 @@ SG_INLINE void MultiplyCoarsest(const SGCoarseMatrix *matrix, const SGTile *tile
   }
 }
 
-SG_VECTORISED void SGMassSolveKernel(const void *context, const SGTile *tile)
+SG_KERNEL(SGMassSolveKernel)(const void *context, const SGTile *tile)
 {
   const SGMassSolve *solve = context;
 
@@ -36,7 +29,7 @@ SG_VECTORISED void SGMassSolveKernel(const void *context, const SGTile *tile)
   }
 }
 
-SG_VECTORISED void SGCoarseTransposeKernel(const void *context, const SGTile *tile)
+SG_KERNEL(SGCoarseTransposeKernel)(const void *context, const SGTile *tile)
 {
   const SGMassSolve *solve = context;
   SGCoarseMatrix transpose;

@@ -1,6 +1,6 @@
 #include "stencil/balance.h"
 
-SG_VECTORISED void SGLinkRatios(PETSC_UNUSED const void *context, const SGTile *tile)
+SG_KERNEL(SGLinkRatios)(PETSC_UNUSED const void *context, const SGTile *tile)
 {
   for (PetscInt b = 0; b < tile->bundles; b++) {
     const SGRows up = SGTileRows(tile, 0, 1, b), down = SGTileRows(tile, 1, 1, b);
@@ -15,7 +15,7 @@ SG_VECTORISED void SGLinkRatios(PETSC_UNUSED const void *context, const SGTile *
   }
 }
 
-SG_VECTORISED void SGChainRatios(PETSC_UNUSED const void *context, const SGTile *tile)
+SG_KERNEL(SGChainRatios)(PETSC_UNUSED const void *context, const SGTile *tile)
 {
   const PetscInt n = tile->size[1];
 

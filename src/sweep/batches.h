@@ -1,0 +1,23 @@
+/* The part of a sweep that depends on the width of a vector. */
+#pragma once
+
+#include "sweep/sweep.h"
+
+/* Short poles are buffered this many rows at a time: enough to spread the cost of a call, few enough to stay in L1. */
+enum { SG_BUFFERED_ROWS = 96 };
+/* Numbers of each array that are staged for a slab kernel at a time. */
+enum { SG_STAGE = 1024 };
+
+/* Directions begin to end - 1 of one group; direction p takes sweep[p - begin]. */
+typedef struct {
+  SGLayout layout;
+  PetscInt group, begin, end;
+  const SGSweep *sweep;
+  const SGFill *fill; /* NULL unless begin is 0 */
+  SGArray *array;
+  PetscScalar *buffer; /* bufferSize numbers and then, if there is a slab kernel, a stage for each array */
+  size_t bufferSize;
+} SGSweepJob;
+
+/* Sweeps the batches that have ghosts, or the others, and returns the flops. */
+PETSC_INTERN double SGSweepBatches(const SGSweepJob *job, int withGhosts);

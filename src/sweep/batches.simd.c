@@ -1,0 +1,297 @@
+/* Feeds one pole set after another to a kernel, in one of two ways.
+
+   A tile kernel needs bundles: SG_LANES poles side by side. Where they lie so in memory it works in place. Where a few
+   adjacent slabs hold them, they are transposed into a buffer. The rest queue up and are gathered one by one.
+
+   A slab kernel takes pole sets as they lie. Small ones of one shape, of which high dimensions have very many, are
+   first copied behind one another into a buffer, the stage, and go as one. */
+#include "sweep/batches.h"
+#include "simd/gather.h"
+
+/* A pole set is small up to this many unknowns. Wide poles with fewer levels are faster in registers, as bundles. */
+enum { SMALL_SET = 128, LOWEST_WIDE_TOP = 4, STAGED_SETS = 64 };
+
+typedef struct {
+  const SGSweepJob *job;
+  const PetscInt *offset; /* of the pole sets */
+  PetscInt localSize;
+
+  const SGSweep *sweep;             /* of the current direction */
+  PetscInt rows[SG_MAX_LEVELS + 1]; /* of a pole, by its top */
+  PetscInt read, kept;              /* leading arrays to gather, and not to scatter */
+
+  SGTile inPlace, buffered;
+  PetscInt capacity, queued; /* bundles that the buffer holds for the current top, and poles in the queue */
+  SGLanePlace queue[SG_MAX_ARRAYS][SG_BUFFERED_ROWS]; /* [array][bundle * top + level - 1] */
+
+  SGSlabs slabs;
+  PetscScalar *stage;
+  size_t stagedSets, stagedPoles;
+  const SGPoleSet *staged[STAGED_SETS];
+} State;
+
+static inline double *Address(const State *state, PetscInt f, PetscInt offset)
+{
+  const SGArray *array = &state->job->array[f];
+
+  return offset < state->localSize ? array->home + offset : array->ghosts + (offset - state->localSize);
+}
+
+/* Points the in-place tile at a slab of a pole set. */
+static inline void Locate(State *state, const SGPoleSet *set, PetscInt slab)
+{
+  const PetscInt *offset = state->offset + set->offsets, skipped = slab * set->inner;
+  SGTile *tile = &state->inPlace;
+
+  tile->stride = set->inner;
+  for (PetscInt l = 1; l <= tile->top; l++)
+    for (PetscInt f = 0; f < state->sweep->arrays; f++)
+      tile->first[f][l] = Address(state, f, offset[l] + skipped * tile->size[l]);
+}
+
+static void FlushBundles(State *state)
+{
+  SGTile *tile = &state->buffered;
+
+  if (!state->queued) return;
+  tile->bundles = (state->queued + SG_LANES - 1) / SG_LANES;
+  for (PetscInt f = 0; f < state->read; f++) SGGatherPoles(tile, f, state->queued, state->queue[f]);
+  state->sweep->kernel(state->sweep->context, tile);
+  for (PetscInt f = state->kept; f < state->sweep->arrays; f++) SGScatterPoles(tile, f, state->queued, state->queue[f]);
+  state->queued = 0;
+}
+
+/* Queues the poles in columns firstColumn onwards of slabs firstSlab onwards. */
+static void Queue(State *state, const SGPoleSet *set, PetscInt firstSlab, PetscInt firstColumn)
+{
+  const SGTile *tile = &state->inPlace;
+
+  for (PetscInt slab = firstSlab; slab < set->outer; slab++) {
+    Locate(state, set, slab);
+    for (PetscInt column = firstColumn; column < set->inner; column++) {
+      const size_t bundle = (size_t)state->queued / SG_LANES, lane = (size_t)state->queued % SG_LANES;
+
+      for (PetscInt f = 0; f < state->sweep->arrays; f++) {
+        SGLanePlace *place = &state->queue[f][bundle * tile->top];
+
+        for (PetscInt l = 1; l <= tile->top; l++, place++) {
+          place->first[lane] = tile->first[f][l] + column;
+          place->stride[lane] = set->inner;
+        }
+      }
+      if (++state->queued == state->capacity * SG_LANES) FlushBundles(state);
+    }
+  }
+}
+
+static void RunInPlace(State *state, const SGPoleSet *set)
+{
+  const PetscBool acrossSlabs = set->inner < 2 * SG_LANES ? PETSC_TRUE : PETSC_FALSE;
+  SGTile *tile = &state->inPlace;
+
+  tile->bundles = acrossSlabs ? set->outer : set->inner / SG_LANES;
+  for (PetscInt l = 1; l <= tile->top; l++)
+    tile->step[l] = acrossSlabs ? (ptrdiff_t)tile->size[l] * set->inner : SG_LANES;
+  for (PetscInt slab = 0; slab < (acrossSlabs ? 1 : set->outer); slab++) {
+    Locate(state, set, slab);
+    state->sweep->kernel(state->sweep->context, tile);
+  }
+}
+
+static void RunTransposed(State *state, const SGPoleSet *set, PetscInt bundles, PetscInt slabsPerBundle)
+{
+  SGTile *tile = &state->buffered;
+
+  for (PetscInt done = 0; done < bundles; done += state->capacity) {
+    tile->bundles = PetscMin(state->capacity, bundles - done);
+    Locate(state, set, done * slabsPerBundle);
+    for (PetscInt f = 0; f < state->read; f++) SGGatherSlabs(tile, f, &state->inPlace);
+    state->sweep->kernel(state->sweep->context, tile);
+    for (PetscInt f = state->kept; f < state->sweep->arrays; f++) SGScatterSlabs(tile, f, &state->inPlace);
+  }
+}
+
+static void SetTop(State *state, PetscInt top)
+{
+  SGTile *tile = &state->buffered;
+  double *next = state->job->buffer;
+
+  FlushBundles(state);
+  state->capacity = PetscMax(1, SG_BUFFERED_ROWS / state->rows[top]);
+  tile->top = state->inPlace.top = top;
+  for (PetscInt l = 1; l <= top; l++) tile->step[l] = (ptrdiff_t)tile->size[l] * SG_LANES;
+  for (PetscInt f = 0; f < state->sweep->arrays; f++) {
+    for (PetscInt l = 1; l <= top; l++) {
+      tile->first[f][l] = next;
+      next += state->capacity * tile->step[l];
+    }
+  }
+  tile->scratch = (SGLanes *)next;
+}
+
+static void AddBundles(State *state, const SGPoleSet *set)
+{
+  const PetscInt inner = set->inner, poles = inner * set->outer;
+
+  if (set->top != state->buffered.top) SetTop(state, set->top);
+  if (inner >= SG_LANES) {
+    RunInPlace(state, set);
+    if (inner % SG_LANES) Queue(state, set, 0, inner - inner % SG_LANES);
+  } else if (poles >= SG_LANES && !(inner & (inner - 1))) {
+    const PetscInt slabsPerBundle = SG_LANES >> inner / 2;
+
+    RunTransposed(state, set, poles / SG_LANES, slabsPerBundle);
+    if (poles % SG_LANES) Queue(state, set, poles / SG_LANES * slabsPerBundle, 0);
+  } else Queue(state, set, 0, 0);
+}
+
+static PetscBool SuitsSlabs(const State *state, const SGPoleSet *set)
+{
+  const PetscInt inner = set->inner;
+
+  if (!state->sweep->slabs || state->buffered.size[1] > 1) return PETSC_FALSE;
+  if (inner < SG_LANES) return inner & (inner - 1) ? PETSC_FALSE : PETSC_TRUE;
+  return inner % SG_LANES == 0 && set->top >= LOWEST_WIDE_TOP ? PETSC_TRUE : PETSC_FALSE;
+}
+
+/* The usual sizes take no call. */
+static inline void Copy(double to[], const double from[], size_t count)
+{
+  if (count == 4) memcpy(to, from, 4 * sizeof *to);
+  else if (count == 8) memcpy(to, from, 8 * sizeof *to);
+  else if (count == 2) memcpy(to, from, 2 * sizeof *to);
+  else memcpy(to, from, count * sizeof *to);
+}
+
+/* Where a level of the staged poles begins, after some of them. */
+static inline double *Staged(const State *state, PetscInt f, PetscInt level, size_t poles)
+{
+  return state->stage + f * (size_t)SG_STAGE + (((SG_STAGE >> state->slabs.top) + poles) << (level - 1));
+}
+
+static inline void MoveStaged(const State *state, int gather)
+{
+  for (size_t k = 0, done = 0, count; k < state->stagedSets; k++, done += count) {
+    const SGPoleSet *set = state->staged[k];
+
+    count = (size_t)set->inner * set->outer;
+    for (PetscInt l = 1; l <= set->top; l++) {
+      const PetscInt offset = state->offset[set->offsets + l];
+
+      for (PetscInt f = 0; f < state->read && gather; f++)
+        Copy(Staged(state, f, l, done),
+             state->slabs.fresh ? state->job->fill->source + offset : Address(state, f, offset), count << (l - 1));
+      for (PetscInt f = state->kept; f < state->sweep->arrays && !gather; f++)
+        Copy(Address(state, f, offset), Staged(state, f, l, done), count << (l - 1));
+    }
+  }
+}
+
+static void FlushSlabs(State *state)
+{
+  SGSlabs *slabs = &state->slabs;
+  const size_t poles = state->stagedPoles, rounded = (poles + SG_LANES - 1) / SG_LANES * SG_LANES;
+
+  if (!poles) return;
+  slabs->outer = (ptrdiff_t)rounded / slabs->inner;
+  for (PetscInt l = 1; l <= slabs->top; l++) {
+    for (PetscInt f = 0; f < state->sweep->arrays; f++) {
+      slabs->first[f][l] = Staged(state, f, l, 0);
+      if (rounded > poles) memset(Staged(state, f, l, poles), 0, ((rounded - poles) << (l - 1)) * sizeof(double));
+    }
+    slabs->source[l] = slabs->first[0][l];
+  }
+  MoveStaged(state, 1);
+  state->sweep->slabs(state->sweep->context, slabs);
+  MoveStaged(state, 0);
+  state->stagedSets = state->stagedPoles = 0;
+}
+
+/* These pole sets are scattered, so each is prefetched now and copied when the stage is full. */
+static void Stage(State *state, const SGPoleSet *set)
+{
+  const size_t count = (size_t)set->inner * set->outer;
+
+  if (state->stagedSets == STAGED_SETS || (state->stagedPoles + count) << set->top > SG_STAGE) FlushSlabs(state);
+  for (PetscInt f = 0; f < state->sweep->arrays; f++)
+    __builtin_prefetch(Address(state, f, state->offset[set->offsets + set->top]));
+  state->staged[state->stagedSets++] = set;
+  state->stagedPoles += count;
+}
+
+static void AddSlabs(State *state, const SGPoleSet *set)
+{
+  const PetscInt *offset = state->offset + set->offsets;
+  SGSlabs *slabs = &state->slabs;
+
+  if (set->top != slabs->top || set->inner != slabs->inner) FlushSlabs(state);
+  slabs->top = set->top;
+  slabs->inner = set->inner;
+  if (set->inner * set->outer <= SMALL_SET >> set->top) {
+    Stage(state, set);
+    return;
+  }
+  slabs->outer = set->outer;
+  for (PetscInt l = 1; l <= set->top; l++) {
+    for (PetscInt f = 0; f < state->sweep->arrays; f++) slabs->first[f][l] = Address(state, f, offset[l]);
+    slabs->source[l] = slabs->fresh ? state->job->fill->source + offset[l] : slabs->first[0][l];
+  }
+  state->sweep->slabs(state->sweep->context, slabs);
+}
+
+/* Sweeps the pole sets from "set" to end - 1, which lie in direction p, and returns the flops. */
+static double SweepDirection(State *state, PetscInt p, const SGPoleSet *set, const SGPoleSet *end)
+{
+  const SGSweepJob *job = state->job;
+  const SGSweep *sweep = state->sweep = &job->sweep[p - job->begin];
+  const SGFill *fill = p ? NULL : job->fill;
+  const PetscInt *size = state->inPlace.size = state->buffered.size = job->layout->partition->extent[p].size;
+  double visited = 0;
+
+  state->read = sweep->arrays - (sweep->blankAtFirst && p == 0);
+  state->kept = sweep->readOnly + (sweep->spentAtLast && p == job->layout->set->dim - 1);
+  state->slabs.fresh = fill && fill->source;
+  state->buffered.top = 0;
+  for (PetscInt l = 1; l <= job->layout->set->top[p]; l++) state->rows[l] = state->rows[l - 1] + size[l];
+  for (; set < end; set++) {
+    const int skipped = !sweep->kernel || state->rows[set->top] == 1, inSlabs = !skipped && SuitsSlabs(state, set);
+
+    for (PetscInt l = 1; fill && !(inSlabs && fill->source) && l <= set->top; l++)
+      fill->range(fill->context, state->offset[set->offsets + l], set->outer * size[l] * set->inner);
+    if (skipped) continue;
+    visited += (double)(set->inner * set->outer * state->rows[set->top]);
+    if (inSlabs) AddSlabs(state, set);
+    else AddBundles(state, set);
+  }
+  FlushSlabs(state);
+  FlushBundles(state);
+  return sweep->flops * visited;
+}
+
+SG_SIMD_FUNCTION(double, SGSweepBatches, (const SGSweepJob *job, int withGhosts), (job, withGhosts))
+{
+  const SGGroup *group = &job->layout->partition->group[job->group];
+  const SGVisit *visit = &job->layout->visit[job->group];
+  double flops = 0;
+  State state; /* too large to clear */
+
+  state.job = job;
+  state.offset = visit->offset;
+  state.localSize = job->layout->localSize;
+  state.rows[0] = state.queued = 0;
+  state.inPlace.scratch = (SGLanes *)job->buffer;
+  state.buffered.stride = SG_LANES;
+  state.slabs.top = 0;
+  state.slabs.scratch = job->buffer;
+  state.slabs.scratchSize = job->bufferSize;
+  state.stage = job->buffer + job->bufferSize;
+  state.stagedSets = state.stagedPoles = 0;
+  for (PetscInt b = 0; b < visit->batches; b++) {
+    for (PetscInt p = job->begin; p < job->end && visit->hasGhosts[b] == withGhosts; p++) {
+      const PetscInt *start = visit->start + (size_t)b * (group->end - group->begin) + (p - group->begin);
+
+      if (start[0] < start[1]) flops += SweepDirection(&state, p, visit->poleSet + start[0], visit->poleSet + start[1]);
+    }
+  }
+  return flops;
+}
