@@ -12,10 +12,17 @@ PETSC_INTERN PetscErrorCode PCCreate_SGCombi(PC);
 PETSC_INTERN PetscErrorCode PCCreate_SGFDM(PC);
 PETSC_INTERN PetscErrorCode SGRegisterDefaultPC(void);
 PETSC_INTERN PetscBool SGPetscSuitsUs(const void *address);
+PETSC_INTERN void SGActivateDefaultPC(void);
 
 PetscLogEvent SG_Sweep, SG_ExchangeBegin, SG_ExchangeEnd;
 
 static PetscBool registered = PETSC_FALSE;
+
+static PetscErrorCode CreateDM(DM dm)
+{
+  SGActivateDefaultPC();
+  return DMCreate_SG(dm);
+}
 
 static PetscErrorCode FinalizePackage(void)
 {
@@ -32,7 +39,7 @@ PetscErrorCode PetscSGInitializePackage(void)
   PetscCall(SGCheckVectorUnit());
   registered = PETSC_TRUE;
   PetscCall(PetscRegisterFinalize(FinalizePackage));
-  PetscCall(DMRegister(DMSG, DMCreate_SG));
+  PetscCall(DMRegister(DMSG, CreateDM));
   PetscCall(MatRegister(MATSG_OPERATOR, MatCreate_SGOperator));
   PetscCall(MatRegister(MATSG_KRONECKER, MatCreate_SGKronecker));
   PetscCall(PCRegister(PCSG_GENSYS, PCCreate_SGGenSys));

@@ -61,6 +61,58 @@ static PetscErrorCode Adapt(DM dm, KSP ksp, PetscReal tolerance, PetscInt budget
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Saddle(PETSC_UNUSED PetscInt dim, PetscInt n, const PetscReal x[], PetscScalar f[], void *offset)
+{
+  for (PetscInt k = 0; k < n; k++) f[k] = *(PetscReal *)offset + PetscSqr(x[2 * k]) - PetscSqr(x[2 * k + 1]);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode SolveWithData(DM dm, KSP ksp, Vec u, void *offset)
+{
+  Vec b, whole;
+  DM closure;
+  Mat A;
+
+  PetscFunctionBegin;
+  PetscCall(DMCreateMatrix(dm, &A));
+  PetscCall(DMCreateGlobalVector(dm, &b));
+  PetscCall(DMSGCreateClosure(dm, &closure));
+  PetscCall(DMCreateGlobalVector(closure, &whole));
+  PetscCall(DMSGInterpolateBoundary(dm, Saddle, offset, whole));
+  PetscCall(MatSGOperatorLift(A, whole, b));
+  PetscCall(KSPSetOperators(ksp, A, A));
+  PetscCall(KSPSolve(ksp, b, u));
+  PetscCall(VecDestroy(&b));
+  PetscCall(VecDestroy(&whole));
+  PetscCall(MatDestroy(&A));
+  PetscCall(DMDestroy(&closure));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The data are nearly all of x^2 - y^2. Its interpolant has the relative error sqrt((h_0^2 + h_1^2) / 8). */
+static PetscErrorCode CheckDirichletData(KSP ksp, PetscReal offset)
+{
+  PetscInt blocks, levels[2], top[2] = {1, 1};
+  PetscReal estimate;
+  DM dm, adapted;
+  Vec u;
+
+  PetscFunctionBegin;
+  PetscCall(DMSGCreate(PETSC_COMM_WORLD, 2, 2, &dm));
+  PetscCall(DMSGAdapt(dm, ksp, SolveWithData, &offset, 5e-3, 10000, NULL, &adapted, &u, &estimate));
+  PetscCall(DMSGGetNumBlocks(adapted, &blocks));
+  for (PetscInt block = 0; block < blocks; block++) {
+    PetscCall(DMSGGetBlock(adapted, block, levels, NULL, NULL));
+    for (int p = 0; p < 2; p++) top[p] = PetscMax(top[p], levels[p]);
+  }
+  Expect(estimate <= 5e-3, "It stopped at %g", estimate);
+  ExpectClose(estimate, sqrt((pow(4, -(double)top[0]) + pow(4, -(double)top[1])) / 8), 0.2);
+  PetscCall(VecDestroy(&u));
+  PetscCall(DMDestroy(&adapted));
+  PetscCall(DMDestroy(&dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode RunTests(void)
 {
   const DMSGSideType sides[] = {DMSG_SIDE_NEUMANN, DMSG_SIDE_NEUMANN, DMSG_SIDE_NEUMANN};
@@ -78,6 +130,8 @@ PetscErrorCode RunTests(void)
     PetscCall(Adapt(dm, ksp, 0.01, 1000000));
     PetscCall(Adapt(dm, ksp, 0, 5000));
   }
+  PetscCall(CheckDirichletData(ksp, 0));
+  PetscCall(CheckDirichletData(ksp, 30));
   ExpectError(Adapt(dm, ksp, 0.01, 10), "over the budget");
   ExpectError(Adapt(dm, ksp, NAN, 1000), "The tolerance is");
   PetscCall(KSPDestroy(&ksp));

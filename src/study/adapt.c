@@ -79,7 +79,7 @@ static PetscErrorCode SolveFromPrevious(Adaptation *a)
              on.layout->globalSize, a->budget);
   if (a->previous.dm) {
     PetscCall(VecDuplicate(a->current.u, &a->change));
-    PetscCall(SGSolutionProlong(&a->previous, a->current.dm, a->change));
+    PetscCall(SGProlong(a->previous.u, a->change));
     PetscCall(VecCopy(a->change, a->current.u));
   }
   PetscCall(PetscObjectTypeCompare((PetscObject)a->ksp, KSPPREONLY, &direct));
@@ -105,8 +105,9 @@ static PetscErrorCode Estimate(Adaptation *a, SGModel *model)
   PetscCheck(model->on.space == on.space, on.space->comm, PETSC_ERR_ARG_INCOMP,
              "The solve function used a matrix of another DMSG; create it from the DM that it is passed");
   PetscCall(PetscFree(a->margin.candidate));
-  PetscCall(SGMarginCreate(model, a->current.u, &a->margin));
-  PetscCall(SGEnergyNorm(A, a->current.u, &whole));
+  PetscCall(SGMarginCreate(model, a->current.whole ? a->current.whole : a->current.u, &a->margin));
+  if (a->current.whole) whole = sqrt(a->margin.energy);
+  else PetscCall(SGEnergyNorm(A, a->current.u, &whole));
   if (a->change) PetscCall(SGEnergyNorm(A, a->change, &change));
   PetscCall(VecDestroy(&a->change));
   a->estimate = fmax(a->margin.estimate, change / whole / sqrt(3));
@@ -173,6 +174,7 @@ PetscErrorCode DMSGAdapt(DM dm, KSP ksp, DMSGSolveFunction *solve, void *ctx, Pe
   PetscCall(SGSolutionDestroy(&a.previous));
   if (code) PetscCall(SGSolutionDestroy(&a.current));
   PetscCall(code);
+  PetscCall(VecDestroy(&a.current.whole));
   *adapted = a.current.dm;
   *u = a.current.u;
   if (estimate) *estimate = a.estimate;

@@ -17,22 +17,24 @@ typedef struct {
 typedef struct {
   const SGModel *model;
   SGLevelSet set;
+  PetscBool free;   /* some side is not a Dirichlet one */
+  double *energy;   /* per block, in that case */
   double *own;      /* squared, per block */
   double *envelope; /* the largest in a block or above it: a block is worth what it leads to */
   Step (*step)[SG_MAX_LEVELS + 1];
 } Norms;
 
-static PetscErrorCode ComputeSquaredNorms(const SGDiscretisation *on, Vec u, double norm[])
+/* Adds to norm[b] the part of the form's energy of u that falls on block b. */
+static PetscErrorCode SplitEnergy(const SGDiscretisation *on, const SGHelmholtz *form, Vec u, double norm[])
 {
   const SGLayout layout = on->space->increments;
-  const SGHelmholtz mass = {.lambda = 1};
   PetscScalar *x, *y;
 
   PetscFunctionBegin;
   PetscCall(SGLayoutBorrow(layout, layout->localSize, &x));
   PetscCall(SGLayoutBorrow(layout, layout->localSize, &y));
   PetscCall(SGGetCoefficients(on, u, SG_PREWAVELET, x));
-  PetscCall(SGHelmholtzApply(on->space, SG_PREWAVELET, &mass, x, y));
+  PetscCall(SGHelmholtzApply(on->space, SG_PREWAVELET, form, x, y));
   for (const SGPiece *piece = layout->piece; piece < layout->piece + layout->pieces; piece++)
     for (PetscInt i = piece->offset; i < piece->offset + piece->size; i++) norm[piece->block] += x[i] * y[i];
   PetscCall(SGLayoutGiveBack(layout, &y));
@@ -126,12 +128,13 @@ static PetscErrorCode Collect(const Norms *norms, PetscSegBuffer buffer, SGMargi
   const SGPartition partition = norms->model->on.layout->partition;
   const SGLevelSet set = norms->set;
   PetscInt levels[SG_MAX_DIM];
-  double inside = 0, outside = 0;
+  double inside = 0, exact = 0, outside = 0;
 
   PetscFunctionBegin;
   for (PetscInt block = 0; block < set->blocks; block++) {
     SGLevelSetGetLevels(set, block, levels);
     inside += norms->own[block] * BlockQuotient(norms->model, levels);
+    exact += norms->energy[block];
     for (PetscInt p = block ? set->refinement[set->start[block + 1] - 1].direction : 0; p < set->dim; levels[p++]--) {
       const PetscInt *extent = partition->extent[p].size, level = ++levels[p];
       const double norm = level <= SG_MAX_LEVELS && SGLevelSetFind(set, levels) < 0 ? PredictNorm(norms, levels) : -1;
@@ -146,27 +149,37 @@ static PetscErrorCode Collect(const Norms *norms, PetscSegBuffer buffer, SGMargi
       margin->count++;
     }
   }
+  /* The quotients would credit a constant with energy. If that is all there is, the exact energy is rounding error. */
+  margin->energy = norms->free ? fmax(exact, 1e-12 * inside) : inside;
   /* The blocks beyond the margin add the rest of a geometric series. */
-  margin->estimate = sqrt(outside * 4 / 3 / inside);
+  margin->estimate = sqrt(outside * 4 / 3 / margin->energy);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SGMarginCreate(const SGModel *model, Vec u, SGMargin *margin)
 {
-  Norms norms = {model, model->on.space->set, NULL, NULL, NULL};
+  const SGHelmholtz mass = {.lambda = 1};
+  Norms norms = {.model = model, .set = model->on.space->set};
+  const PetscInt blocks = norms.set->blocks;
+  SGDiscretisation on;
   PetscSegBuffer buffer;
+  DM dm;
 
   PetscFunctionBegin;
   *margin = (SGMargin){0};
+  PetscCall(VecGetDM(u, &dm));
+  PetscCall(DMSGGetDiscretisation(dm, &on));
   PetscCall(
-      PetscCalloc3(norms.set->blocks, &norms.own, norms.set->blocks, &norms.envelope, norms.set->dim, &norms.step));
-  PetscCall(ComputeSquaredNorms(&model->on, u, norms.own));
+      PetscCalloc4(blocks, &norms.own, blocks, &norms.envelope, blocks, &norms.energy, norms.set->dim, &norms.step));
+  PetscCall(SplitEnergy(&on, &mass, u, norms.own));
+  norms.free = SGBlockSize(on.space->increments->partition, 0) > 1 ? PETSC_TRUE : PETSC_FALSE;
+  if (norms.free) PetscCall(SplitEnergy(&on, &model->form, u, norms.energy));
   Summarise(&norms);
   PetscCall(PetscSegBufferCreate(sizeof(SGCandidate), 1024, &buffer));
   PetscCall(Collect(&norms, buffer, margin));
   PetscCall(PetscSegBufferExtractAlloc(buffer, &margin->candidate));
   PetscCall(PetscSegBufferDestroy(&buffer));
-  PetscCall(PetscFree3(norms.own, norms.envelope, norms.step));
+  PetscCall(PetscFree4(norms.own, norms.envelope, norms.energy, norms.step));
   if (margin->count) qsort(margin->candidate, margin->count, sizeof(SGCandidate), CompareCandidates);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,8 +12,10 @@ typedef struct {
 typedef struct {
   PetscInt count;
   SGCandidate *candidate; /* by falling grade */
+  double energy;          /* of the solution, in the model */
   double estimate;        /* of the relative error in the energy norm */
 } SGMargin;
 
-/* From the solution u of a problem that is near the model. The caller frees the candidates. Collective. */
+/* From the solution u of a problem that is near the model. It is a vector of the model's space or of a closure. The
+   caller frees the candidates. Collective. */
 PETSC_INTERN PetscErrorCode SGMarginCreate(const SGModel *model, Vec u, SGMargin *margin);

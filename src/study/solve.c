@@ -1,4 +1,5 @@
 #include "study/solve.h"
+#include "mat/operator/operator.h"
 
 PetscErrorCode SGCheckSolver(DM dm, KSP ksp, DMSGSolveFunction *solve)
 {
@@ -19,7 +20,7 @@ PetscErrorCode SGResetSolver(KSP ksp)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGSolutionSolve(const SGSolution *solution, KSP ksp, DMSGSolveFunction *solve, void *ctx)
+PetscErrorCode SGSolutionSolve(SGSolution *solution, KSP ksp, DMSGSolveFunction *solve, void *ctx)
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)ksp);
   KSPConvergedReason reason;
@@ -28,7 +29,11 @@ PetscErrorCode SGSolutionSolve(const SGSolution *solution, KSP ksp, DMSGSolveFun
 
   PetscFunctionBegin;
   PetscCall(DMSGGetDiscretisation(solution->dm, &on));
-  SGCallAll(comm, solve(solution->dm, ksp, solution->u, ctx));
+  PetscCall(SGWatchLifts(solution->dm, &solution->whole));
+  const PetscErrorCode code = solve(solution->dm, ksp, solution->u, ctx);
+  PetscCall(SGWatchLifts(solution->dm, NULL));
+  SGCallAll(comm, code);
+  if (solution->whole) PetscCall(DMSGAddInterior(solution->dm, solution->u, solution->whole));
   PetscCall(KSPGetOperatorsSet(ksp, NULL, &used));
   PetscCheck(used, comm, PETSC_ERR_ARG_WRONGSTATE,
              "The solve function gave its KSP no operators; solve with the KSP that it is passed");
@@ -39,13 +44,16 @@ PetscErrorCode SGSolutionSolve(const SGSolution *solution, KSP ksp, DMSGSolveFun
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGSolutionProlong(const SGSolution *solution, DM dm, Vec u)
+PetscErrorCode SGProlong(Vec coarse, Vec fine)
 {
+  DM from, to;
   Mat P;
 
   PetscFunctionBegin;
-  PetscCall(DMCreateInterpolation(solution->dm, dm, &P, NULL));
-  PetscCall(MatMult(P, solution->u, u));
+  PetscCall(VecGetDM(coarse, &from));
+  PetscCall(VecGetDM(fine, &to));
+  PetscCall(DMCreateInterpolation(from, to, &P, NULL));
+  PetscCall(MatMult(P, coarse, fine));
   PetscCall(MatDestroy(&P));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -55,7 +63,7 @@ PetscErrorCode SGSolutionRetire(SGSolution *current, SGSolution *previous)
   PetscFunctionBegin;
   PetscCall(SGSolutionDestroy(previous));
   *previous = *current;
-  *current = (SGSolution){NULL, NULL};
+  *current = (SGSolution){NULL, NULL, NULL};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -63,6 +71,7 @@ PetscErrorCode SGSolutionDestroy(SGSolution *solution)
 {
   PetscFunctionBegin;
   PetscCall(VecDestroy(&solution->u));
+  PetscCall(VecDestroy(&solution->whole));
   PetscCall(DMDestroy(&solution->dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

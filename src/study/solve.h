@@ -6,6 +6,7 @@
 typedef struct {
   DM dm;
   Vec u;
+  Vec whole; /* on a closure: u plus the Dirichlet data, if the solve lifted any */
 } SGSolution;
 
 /* The arguments that both take. It belongs among their checks. */
@@ -15,10 +16,10 @@ PETSC_INTERN PetscErrorCode SGCheckSolver(DM dm, KSP ksp, DMSGSolveFunction *sol
 PETSC_INTERN PetscErrorCode SGResetSolver(KSP ksp);
 
 /* Calls solve, and fails on all ranks if it fails on any or does not converge. */
-PETSC_INTERN PetscErrorCode SGSolutionSolve(const SGSolution *solution, KSP ksp, DMSGSolveFunction *solve, void *ctx);
+PETSC_INTERN PetscErrorCode SGSolutionSolve(SGSolution *solution, KSP ksp, DMSGSolveFunction *solve, void *ctx);
 
-/* u becomes the same function on a larger space. */
-PETSC_INTERN PetscErrorCode SGSolutionProlong(const SGSolution *solution, DM dm, Vec u);
+/* The vector of the larger space becomes the same function. */
+PETSC_INTERN PetscErrorCode SGProlong(Vec coarse, Vec fine);
 
 /* The current solution replaces the previous one, and is left empty. */
 PETSC_INTERN PetscErrorCode SGSolutionRetire(SGSolution *current, SGSolution *previous);

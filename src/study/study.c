@@ -77,15 +77,20 @@ static PetscErrorCode MeasureSolve(KSP ksp, Row *row)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* With Dirichlet data, u alone also changes to make up for the interpolant of their extension. */
 static PetscErrorCode MeasureChange(const Study *study, Row *row)
 {
+  const PetscBool lifted = (PetscBool)(study->coarse.whole && study->fine.whole);
+  const Vec fine = lifted ? study->fine.whole : study->fine.u;
   Vec change;
+  DM dm;
 
   PetscFunctionBegin;
-  PetscCall(VecDuplicate(study->fine.u, &change));
-  PetscCall(SGSolutionProlong(&study->coarse, study->fine.dm, change));
-  PetscCall(VecAXPY(change, -1, study->fine.u));
-  PetscCall(DMSGComputeNorms(study->fine.dm, change, &row->measure[CHANGE_L2], &row->measure[CHANGE_H1]));
+  PetscCall(VecGetDM(fine, &dm));
+  PetscCall(VecDuplicate(fine, &change));
+  PetscCall(SGProlong(lifted ? study->coarse.whole : study->coarse.u, change));
+  PetscCall(VecAXPY(change, -1, fine));
+  PetscCall(DMSGComputeNorms(dm, change, &row->measure[CHANGE_L2], &row->measure[CHANGE_H1]));
   PetscCall(VecDestroy(&change));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

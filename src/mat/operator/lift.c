@@ -7,6 +7,8 @@
 #include "dm/closure.h"
 #include "form/subgrids.h"
 
+static const char watcherKey[] = "SGWatchLifts";
+
 /* Separable terms serve any sides as they are; general ones are integrated again. */
 static PetscErrorCode CopyToClosure(const Mat_SGOperator *op, Mat_SGOperator *copy)
 {
@@ -73,6 +75,35 @@ static PetscErrorCode LiftSeparable(Mat_SGOperator *op, Vec whole, const PetscSc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ShowToWatcher(DM dm, Vec whole)
+{
+  PetscContainer watcher;
+  Vec *copy;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectQuery((PetscObject)dm, watcherKey, (PetscObject *)&watcher));
+  if (!watcher) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscContainerGetPointer(watcher, (void **)&copy));
+  PetscCall(VecDestroy(copy));
+  PetscCall(VecDuplicate(whole, copy));
+  PetscCall(VecCopy(whole, *copy));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGWatchLifts(DM dm, Vec *copy)
+{
+  PetscContainer watcher = NULL;
+
+  PetscFunctionBegin;
+  if (copy) {
+    PetscCall(PetscContainerCreate(PETSC_COMM_SELF, &watcher));
+    PetscCall(PetscContainerSetPointer(watcher, copy));
+  }
+  PetscCall(PetscObjectCompose((PetscObject)dm, watcherKey, (PetscObject)watcher));
+  PetscCall(PetscContainerDestroy(&watcher));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode MatSGOperatorLift(Mat A, Vec whole, Vec b)
 {
   Mat_SGOperator *op;
@@ -88,6 +119,7 @@ PetscErrorCode MatSGOperatorLift(Mat A, Vec whole, Vec b)
              "MatShift() is no bilinear form, so it has no lift; add a multiple of the mass matrix instead");
   SGEndChecks();
   PetscCall(SGOperatorPrepare(op, PETSC_FALSE));
+  PetscCall(ShowToWatcher(op->dm, whole));
   PetscCall(SetUpOnClosure(op, closure));
   const SGDiscretisation *outer = &((Mat_SGOperator *)op->onClosure->data)->on;
   PetscCall(SGLayoutBorrow(outer->space->increments, outer->space->increments->localSize, &x));

@@ -28,6 +28,78 @@ PetscReal SGCoarsestEnergy(SGSpace space, const SGHelmholtz *form)
   return energy * SGSpaceUnitMass(space);
 }
 
+/* What an operand multiplies a slow function by: 1 for its value, else the inverse of a length. */
+static PetscReal Rate(SGSpace space, PetscInt operand)
+{
+  for (PetscInt p = 0; p < space->dim; p++)
+    if (operand == p || operand == DMSG_TRACE(p, 0) || operand == DMSG_TRACE(p, 1))
+      return 1 / space->axis[p].interval.length;
+  return 1;
+}
+
+/* The size, as a reaction, of all that the model leaves out and that acts on functions which are constant wherever
+   there is diffusion. If this is zero, the matrix annihilates whatever the model does. */
+static PetscReal LeftOut(const Mat_SGOperator *op, PetscReal sign, const SGHelmholtz *mean)
+{
+  const SGSpace space = op->on.space;
+  PetscReal size = fmax(-sign * op->constant.lambda, 0) + fmax(-sign * op->shift, 0) / SGSpaceUnitMass(space);
+
+  for (PetscInt p = 0; p < space->dim; p++)
+    for (int end = 0; end < 2; end++)
+      size += Rate(space, p) *
+              (mean->alpha[p] != 0 ? fmax(-sign * op->constant.robin[p][end], 0) : fabs(mean->robin[p][end]));
+  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++) {
+    const PetscInt test = t->term->test, trial = t->term->trial;
+    const PetscReal a = sign * t->scale * t->term->range.extreme[0], b = sign * t->scale * t->term->range.extreme[1];
+
+    if (trial == DMSG_GRADIENT || (trial >= 0 && mean->alpha[trial] != 0)) continue;
+    if (test == trial) size += Rate(space, trial) * fmax(-fmin(a, b), 0);
+    else size += Rate(space, test) * Rate(space, trial) * fmax(fabs(a), fabs(b));
+  }
+  return size;
+}
+
+/* Of the diffusion alone. */
+static PetscReal LowestEigenvalue(SGSpace space, const SGHelmholtz *form)
+{
+  PetscReal lowest = 0;
+
+  for (PetscInt p = 0; p < space->dim; p++) {
+    const SGInterval *interval = &space->axis[p].interval;
+    const int walls = (interval->side[0] == SG_SIDE_DIRICHLET) + (interval->side[1] == SG_SIDE_DIRICHLET);
+
+    lowest += fabs(form->alpha[p]) * PetscSqr(walls * PETSC_PI / (2 * interval->length));
+  }
+  return lowest;
+}
+
+/* The reaction that raises the lowest eigenvalue to the one wanted, but not above that of the first half wave. */
+static PetscReal ReactionUpTo(SGSpace space, const SGHelmholtz *form, PetscReal wanted)
+{
+  PetscReal wave = 0;
+
+  for (PetscInt p = 0; p < space->dim; p++)
+    wave = fmax(wave, fabs(form->alpha[p]) * PetscSqr(PETSC_PI / space->axis[p].interval.length));
+  return fmax(fmin(wanted, wave) - LowestEigenvalue(space, form), 0);
+}
+
+PetscReal SGLeastReaction(const Mat_SGOperator *op)
+{
+  SGHelmholtz mean;
+  const PetscReal sign = SGOperatorMean(op, &mean);
+
+  return sign * ReactionUpTo(op->on.space, &mean, LeftOut(op, sign, &mean));
+}
+
+PetscReal SGForeignReaction(const Mat_SGOperator *op)
+{
+  SGHelmholtz mean;
+  const PetscReal sign = SGOperatorMean(op, &mean);
+
+  if (op->on.space->chain || sign * op->shift > 0) return 0;
+  return sign * fmax(ReactionUpTo(op->on.space, &mean, INFINITY) - sign * mean.lambda, 0);
+}
+
 PetscErrorCode SGOperatorGetModel(Mat A, const char client[], SGModel *model)
 {
   Mat_SGOperator *op;
@@ -52,7 +124,7 @@ PetscErrorCode SGOperatorGetModel(Mat A, const char client[], SGModel *model)
     form->alpha[p] = fabs(form->alpha[p]);
     for (int end = 0; end < 2; end++) form->robin[p][end] = fmax(model->sign * form->robin[p][end], 0);
   }
-  form->lambda = fmax(model->sign * form->lambda, 0);
+  form->lambda = fmax(model->sign * form->lambda, fabs(SGLeastReaction(op)));
   model->shift = fmax(model->sign * op->shift, 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -105,5 +177,48 @@ PetscErrorCode SGModelCreateScaling(const SGModel *model, Vec *scaling)
     local[i] = local[i] != 0 ? sqrt((mean[i] + model->shift) / fabs(local[i])) : 1;
   PetscCall(VecRestoreArrayWrite(*scaling, &local));
   PetscCall(SGLayoutGiveBack(layout, &mean));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Trace(const Mat_SGOperator *op, PetscReal *trace)
+{
+  const SGLayout layout = op->on.space->increments;
+  PetscScalar *diagonal;
+
+  PetscFunctionBegin;
+  PetscCall(SGLayoutBorrow(layout, layout->localSize, &diagonal));
+  PetscCall(SGOperatorDiagonal(op, SG_PREWAVELET, diagonal));
+  *trace = 0;
+  for (PetscInt i = 0; i < layout->localSize; i++) *trace += diagonal[i];
+  PetscCall(SGLayoutGiveBack(layout, &diagonal));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, trace, 1, MPIU_REAL, MPI_SUM, layout->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The symmetric part of convection is a reaction of half its divergence, whose mean is a ratio of traces. Making up for
+   it once leaves the coarsest grids nearly singular; on Fokker-Planck operators twice was best among 0.75 to 10 times.
+ */
+PetscErrorCode SGStabilisingReaction(const Mat_SGOperator *op, PetscReal *reaction)
+{
+  Mat_SGOperator convection = {.dm = op->dm, .on = op->on}, mass = {.dm = op->dm, .on = op->on, .constant.lambda = 1};
+  PetscReal drift = 0, unit = 1;
+  SGHelmholtz mean;
+
+  PetscFunctionBegin;
+  *reaction = 0;
+  PetscCall(PetscMalloc1(op->terms, &convection.term));
+  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++)
+    if (t->term->value && (t->term->test == DMSG_VALUE) != (t->term->trial == DMSG_VALUE))
+      convection.term[convection.terms++] = *t;
+  if (convection.terms) {
+    const PetscReal sign = SGOperatorMean(op, &mean);
+
+    PetscCall(Trace(&convection, &drift));
+    PetscCall(Trace(&mass, &unit));
+    /* Convection without divergence leaves only rounding errors. */
+    const PetscReal wanted = -2 * sign * drift / unit, noise = 1e-10 * ReactionUpTo(op->on.space, &mean, INFINITY);
+    if (wanted > noise) *reaction = sign * fmax(wanted - LowestEigenvalue(op->on.space, &mean) - sign * mean.lambda, 0);
+  }
+  PetscCall(PetscFree(convection.term));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

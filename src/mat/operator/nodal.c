@@ -105,7 +105,7 @@ static PetscErrorCode AddTerms(const Mat_SGOperator *op, const SGHelmholtz *cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGOperatorGetNodalForm(Mat A, SGNodalForm *form)
+PetscErrorCode SGOperatorGetNodalForm(Mat A, PetscReal reaction, SGNodalForm *form)
 {
   Mat_SGOperator *op;
 
@@ -113,11 +113,15 @@ PetscErrorCode SGOperatorGetNodalForm(Mat A, SGNodalForm *form)
   PetscCall(SGOperatorGet(A, &op));
   PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
   SGHelmholtz constant = op->constant;
+  PetscReal least = 0;
   PetscInt room = op->on.space->dim + 2;
   for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++) {
     room += SGTermProducts(t->term);
     if (t->term->stencils) SGHelmholtzCombine(t->scale, &t->term->mean, 1, &constant);
+    if (t->term->stencils) least = SGLeastReaction(op);
   }
+  constant.lambda += reaction;
+  if (fabs(constant.lambda) < fabs(least)) constant.lambda = least;
   PetscCall(SGNodalFormCreate(op->on.space->dim, room, form));
   form->kroneckerSum = (PetscBool)!op->on.space->chain;
   const PetscErrorCode code = AddTerms(op, &constant, form);
@@ -132,7 +136,7 @@ PetscErrorCode SGOperatorApplyOnChains(Mat A, PetscBool transpose, const PetscSc
   SGNodalForm form;
 
   PetscFunctionBegin;
-  PetscCall(SGOperatorGetNodalForm(A, &form));
+  PetscCall(SGOperatorGetNodalForm(A, 0, &form));
   if (transpose && A->symmetric != PETSC_BOOL3_TRUE) PetscCall(SGNodalFormTranspose(&form));
   const SGFrame frame = {op->on.layout, op->on.space->chain};
   PetscCall(x ? SGFrameApply(frame, &form, x, y) : SGFrameDiagonal(frame, &form, y));

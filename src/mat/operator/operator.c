@@ -199,13 +199,21 @@ static PetscErrorCode MatConvert_SGOperator(Mat A, MatType type, MatReuse reuse,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Having this method at all makes PETSc choose block Jacobi by default, which pc/prewavelet/default.c replaces. */
+/* Having this method at all makes PETSc choose block Jacobi by default, which pc/default.c replaces. */
 static PetscErrorCode MatGetDiagonalBlock_SGOperator(Mat A, PETSC_UNUSED Mat *block)
 {
   PetscFunctionBegin;
+  ((Mat_SGOperator *)A->data)->askedForBlock = PETSC_FALSE;
   SETERRQ(
       PetscObjectComm((PetscObject)A), PETSC_ERR_SUP,
       "An sgoperator stores no entries, so it has no diagonal block; use -pc_type sgprewavelet, sggensys or sgcombi");
+}
+
+static PetscErrorCode MatHasOperation_SGOperator(Mat A, MatOperation operation, PetscBool *has)
+{
+  if (operation == MATOP_GET_DIAGONAL_BLOCK) ((Mat_SGOperator *)A->data)->askedForBlock = PETSC_TRUE;
+  *has = ((void **)A->ops)[operation] ? PETSC_TRUE : PETSC_FALSE;
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode MatDestroy_SGOperator(Mat A)
@@ -234,6 +242,7 @@ PETSC_INTERN PetscErrorCode MatCreate_SGOperator(Mat A)
   A->ops->multtransposeadd = MatMultTransposeAdd_SGOperator;
   A->ops->getdiagonal = MatGetDiagonal_SGOperator;
   A->ops->getdiagonalblock = MatGetDiagonalBlock_SGOperator;
+  A->ops->hasoperation = MatHasOperation_SGOperator;
   A->ops->scale = MatScale_SGOperator;
   A->ops->shift = MatShift_SGOperator;
   A->ops->zeroentries = MatZeroEntries_SGOperator;

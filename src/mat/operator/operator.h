@@ -21,8 +21,9 @@ typedef struct {
   PetscScalar product; /* on algebraic axes, the coefficient of the product of their stiffness matrices */
   PetscInt terms;
   SGScaledTerm *term;
-  MatSGForm form;       /* of the terms to come */
-  PetscBool subtracted; /* a negative multiple went into it, so it need not be positive */
+  MatSGForm form;          /* of the terms to come */
+  PetscBool subtracted;    /* a negative multiple went into it, so it need not be positive */
+  PetscBool askedForBlock; /* PETSc asks whether there is a diagonal block just before it chooses a default PC */
 
   /* What follows from the above, made on first use. */
   PetscBool examined;
@@ -51,6 +52,18 @@ typedef struct {
 /* Fails, naming the client, if A is no sgoperator, is zero or is not elliptic. Collective. */
 PETSC_INTERN PetscErrorCode SGOperatorGetModel(Mat A, const char client[], SGModel *model);
 
+/* Without Dirichlet sides, means of the coefficients may make a form that is singular, or nearly, when the matrix is
+   not. Its inverse would drop the constants, or drown the rest of a residual in them. A reaction of this size, which
+   has the matrix's sign, prevents both. */
+PETSC_INTERN PetscReal SGLeastReaction(const Mat_SGOperator *op);
+
+/* What must be added for the same purpose if the matrix preconditions another one, of which nothing is known. */
+PETSC_INTERN PetscReal SGForeignReaction(const Mat_SGOperator *op);
+
+/* Convection that converges, as a Fokker-Planck drift does, makes the matrices of coarse grids indefinite. This is a
+   reaction that makes them definite, or 0 if they need none. Collective. */
+PETSC_INTERN PetscErrorCode SGStabilisingReaction(const Mat_SGOperator *op, PetscReal *reaction);
+
 /* The model's diagonal in any basis, with the matrix's own entries where they have its sign. Collective. */
 PETSC_INTERN PetscErrorCode SGModelGetDiagonal(const SGModel *model, SGBasis basis, PetscScalar diagonal[]);
 
@@ -58,11 +71,15 @@ PETSC_INTERN PetscErrorCode SGModelGetDiagonal(const SGModel *model, SGBasis bas
    little for that to pay. The caller destroys it. Collective. */
 PETSC_INTERN PetscErrorCode SGModelCreateScaling(const SGModel *model, Vec *scaling);
 
-/* The matrix without its shift, and with means for its general coefficients. The caller destroys it. Collective. */
-PETSC_INTERN PetscErrorCode SGOperatorGetNodalForm(Mat A, SGNodalForm *form);
+/* The matrix without its shift, with means for its general coefficients, and with this reaction added. The caller
+   destroys it. Collective. */
+PETSC_INTERN PetscErrorCode SGOperatorGetNodalForm(Mat A, PetscReal reaction, SGNodalForm *form);
 
 /* On algebraic axes, and without the shift: y = A x or, if x is NULL, the diagonal. Collective. */
 PETSC_INTERN PetscErrorCode SGOperatorApplyOnChains(Mat A, PetscBool transpose, const PetscScalar x[], PetscScalar y[]);
+
+/* Until this is called with NULL, each MatSGOperatorLift() on dm replaces *copy by a copy of its Dirichlet data. */
+PETSC_INTERN PetscErrorCode SGWatchLifts(DM dm, Vec *copy);
 
 /* Fails unless A is an sgoperator that is set up. */
 PETSC_INTERN PetscErrorCode SGOperatorGet(Mat A, Mat_SGOperator **op);

@@ -139,6 +139,8 @@ PetscErrorCode PCView_SGCombi(PC pc, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPushTab(viewer));
   PetscCall(PetscViewerASCIIPrintf(viewer, "%" PetscInt_FMT " components with %" PetscInt64_FMT " unknowns\n",
                                    components, unknowns));
+  if (combi->iterating && combi->reaction != 0)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "a reaction of %g keeps them definite\n", (double)combi->reaction));
   PetscCallMPI(MPI_Comm_rank(PetscObjectComm((PetscObject)pc), &rank));
   PetscCall(PetscViewerASCIIPushSynchronized(viewer));
   PetscCall(ViewRank(combi, rank, viewer));

@@ -4,35 +4,16 @@
 #include "pc/combi/combi.h"
 #include "simd/stream.h"
 
-static PetscErrorCode Solve(KSP ksp, PetscBool transpose, Vec b, Vec x, int *failed)
-{
-  KSPConvergedReason reason;
-  PCFailedReason cause;
-  PetscInt iterations;
-  PC sub;
-
-  PetscFunctionBegin;
-  PetscCall((transpose ? KSPSolveTranspose : KSPSolve)(ksp, b, x));
-  PetscCall(KSPGetConvergedReason(ksp, &reason));
-  PetscCall(KSPGetPC(ksp, &sub));
-  PetscCall(PCGetFailedReason(sub, &cause));
-  PetscCall(KSPGetIterationNumber(ksp, &iterations));
-  /* A user who lowers the limit on iterations wants an inexact solve. */
-  *failed |=
-      cause != PC_NOERROR || (reason < 0 && (reason != KSP_DIVERGED_ITS || iterations >= SG_COMPONENT_ITERATIONS));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A component that is shared goes first, so that its ranks need not wait for each other. */
+/* A component that is shared goes first, so that its ranks need not wait for each other. A failure ends it. */
 static PetscErrorCode SolveComponents(const PC_SGCombi *combi, PetscBool transpose, int *failed)
 {
   PetscFunctionBegin;
   for (int shared = 1; shared >= 0; shared--) {
-    for (PetscInt k = 0; k < combi->count; k++) {
+    for (PetscInt k = 0; k < combi->count && !*failed; k++) {
       if ((combi->placement[combi->block[k]].count > 1) != shared) continue;
       PetscCall(SGProgress(combi->frame->comm, "sgcombi component solves", k, combi->count));
       PetscCall(VecCopy(combi->solution[k], combi->rhs[k]));
-      PetscCall(Solve(combi->ksp[k], transpose, combi->rhs[k], combi->solution[k], failed));
+      PetscCall(SGCombiSolve(combi->ksp[k], transpose, combi->rhs[k], combi->solution[k], failed));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -86,7 +67,7 @@ PetscErrorCode SGCombiApply(PC pc, PetscBool transpose, Vec b, Vec x)
 
   PetscFunctionBegin;
   if (combi->dm) PetscCall(Combine(combi, transpose, b, x, &failed));
-  else PetscCall(Solve(combi->ksp[0], transpose, b, x, &failed));
+  else PetscCall(SGCombiSolve(combi->ksp[0], transpose, b, x, &failed));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)pc)));
   pc->failedreason = failed ? PC_SUBPC_ERROR : PC_NOERROR;
   if (!failed) PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,7 +1,7 @@
 /* The preconditioner type sgcombi. */
 #include "pc/combi/combi.h"
 #include "pc/sizes.h"
-#include "pc/prewavelet/prewavelet.h"
+#include "pc/tolerance.h"
 
 const char *const SGFactorSolverNames[] = {"auto", "cholesky", "vcycle", "PCSGCombiFactorSolver", "PCSG_COMBI_", NULL};
 
@@ -55,6 +55,20 @@ static PetscErrorCode SetUpOnGrid(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode GetForm(PC pc, SGNodalForm *form)
+{
+  PC_SGCombi *combi = pc->data;
+  Mat_SGOperator *op;
+
+  PetscFunctionBegin;
+  PetscCall(SGOperatorGet(pc->pmat, &op));
+  PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
+  PetscCall(SGStabilisingReaction(op, &combi->reaction));
+  if (pc->mat != pc->pmat) combi->reaction += SGForeignReaction(op);
+  PetscCall(SGOperatorGetNodalForm(pc->pmat, combi->iterating ? combi->reaction : 0, form));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode PCSetUp_SGCombi(PC pc)
 {
   PetscBool sparse, grid;
@@ -68,14 +82,29 @@ static PetscErrorCode PCSetUp_SGCombi(PC pc)
              "use -pc_type sggensys",
              ((PetscObject)pc->pmat)->type_name);
   pc->failedreason = PC_NOERROR;
+  ((PC_SGCombi *)pc->data)->reaction = 0;
   if (grid) PetscCall(SetUpOnGrid(pc));
   else {
-    PetscCall(SGOperatorGetNodalForm(pc->pmat, &form));
+    PetscCall(GetForm(pc, &form));
     const PetscErrorCode code = SetUpOnSpace(pc, &form);
     PetscCall(SGNodalFormDestroy(&form));
     if (code) PetscCall(SGCombiDestroyComponents(pc->data));
     PetscCall(code);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PCPreSolve_SGCombi(PC pc, KSP ksp, Vec b, Vec x)
+{
+  PC_SGCombi *combi = pc->data;
+  PetscBool once;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &once, KSPPREONLY, "none", ""));
+  const PetscBool stale = (PetscBool)(combi->iterating == once && combi->reaction != 0);
+  combi->iterating = (PetscBool)!once;
+  if (stale) PetscCall(PCSetUp_SGCombi(pc));
+  PetscCall(SGSuspendDefaultTolerance(pc, ksp, b, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,7 +163,8 @@ PETSC_INTERN PetscErrorCode PCCreate_SGCombi(PC pc)
   pc->ops->setup = PCSetUp_SGCombi;
   pc->ops->apply = PCApply_SGCombi;
   pc->ops->applytranspose = PCApplyTranspose_SGCombi;
-  pc->ops->presolve = SGScaleDefaultTolerance;
+  pc->ops->presolve = PCPreSolve_SGCombi;
+  pc->ops->postsolve = SGRestoreDefaultTolerance;
   pc->ops->setfromoptions = PCSetFromOptions_SGCombi;
   pc->ops->view = PCView_SGCombi;
   pc->ops->reset = PCReset_SGCombi;

@@ -7,13 +7,13 @@
 #include "sys/progress.h"
 #include <petsc/private/pcimpl.h>
 
-enum { SG_COMPONENT_ITERATIONS = 10000 };
-
 typedef enum { SG_PRODUCT_SOLVER, SG_SUM_SOLVER, SG_KRYLOV_SOLVER } SGComponentSolver;
 
 typedef struct {
   PCSGCombiFactorSolver factorSolver;
   PetscReal factorTolerance;
+  PetscBool iterating; /* the last solve was not preonly, so the components need not be the matrix's own */
+  PetscReal reaction;  /* which they then get, to be definite */
 
   DM dm; /* NULL for a plain sgkronecker matrix, which is its own single component */
   SGDiscretisation on;
@@ -47,6 +47,9 @@ PETSC_INTERN PetscErrorCode SGCombiDestroyComponents(PC_SGCombi *combi);
 PETSC_INTERN PetscErrorCode SGCombiCreateSolver(PC pc, MPI_Comm comm, KSP *ksp);
 PETSC_INTERN PetscErrorCode SGCombiSetSolverMatrix(PC pc, KSP ksp, Mat A);
 PETSC_INTERN PetscErrorCode SGCombiSetUpInverses(MPI_Comm comm, PC_SGCombi *combi, double bytes);
+
+/* One component's solve. Collective on its ranks. */
+PETSC_INTERN PetscErrorCode SGCombiSolve(KSP ksp, PetscBool transpose, Vec b, Vec x, int *failed);
 
 PETSC_INTERN PetscErrorCode SGCombiApply(PC pc, PetscBool transpose, Vec b, Vec x);
 PETSC_INTERN PetscErrorCode PCView_SGCombi(PC pc, PetscViewer viewer);

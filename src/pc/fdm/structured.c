@@ -1,4 +1,5 @@
 #include "pc/fdm/structured.h"
+#include "pc/tolerance.h"
 #include <petsc/private/pcimpl.h>
 #include <petscsgcombi.h>
 
@@ -112,13 +113,17 @@ PetscErrorCode SGStructuredPreSolve(PC pc, KSP ksp, Vec b, Vec x)
 {
   PetscFunctionBegin;
   PetscCall(PCSetUp(pc)); /* KSPSetUp() misses a matrix that has changed in place */
+  PetscCall(SGSuspendDefaultTolerance(pc, ksp, b, x));
   PetscCall(SGAssembledPreSolve(&((SGStructured *)pc->data)->assembled, ksp, b, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGStructuredPostSolve(PC pc, KSP ksp, PETSC_UNUSED Vec b, PETSC_UNUSED Vec x)
+PetscErrorCode SGStructuredPostSolve(PC pc, KSP ksp, Vec b, Vec x)
 {
-  return SGAssembledPostSolve(&((SGStructured *)pc->data)->assembled, ksp);
+  PetscFunctionBegin;
+  PetscCall(SGRestoreDefaultTolerance(pc, ksp, b, x));
+  PetscCall(SGAssembledPostSolve(&((SGStructured *)pc->data)->assembled, ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SGStructuredView(PC pc, PetscViewer viewer)

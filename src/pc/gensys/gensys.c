@@ -50,7 +50,6 @@ static PetscErrorCode PCPreSolve_SGGenSys(PC pc, KSP ksp, Vec b, Vec x)
   KSPNormType norm;
 
   PetscFunctionBegin;
-  PetscCall(SGScaleDefaultTolerance(pc, ksp, b, x));
   PetscCall(SGStructuredPreSolve(pc, ksp, b, x));
   PetscCall(KSPGetNormType(ksp, &norm));
   ((PC_SGGenSys *)pc->data)->testsTrueResidual = (PetscBool)(norm == KSP_NORM_UNPRECONDITIONED);

@@ -227,7 +227,7 @@ PetscErrorCode PCSetUp_SGGenSys(PC pc)
   if (isSparseGrid) {
     if (!g->sparse) PetscCall(pc->ops->reset(pc));
     pc->failedreason = PC_NOERROR;
-    PetscCall(SGGenSysSparseSetUp(pc->pmat, g->type, &g->sparse));
+    PetscCall(SGGenSysSparseSetUp(pc, g->type, &g->sparse));
     PetscCall(Take(g, PCSG_GENSYS_ROUTE_SPARSE, "the matrix is an sgoperator"));
     PetscFunctionReturn(PETSC_SUCCESS);
   }

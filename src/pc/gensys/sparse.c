@@ -55,12 +55,14 @@ static PetscErrorCode SetUpBPX(const SGModel *model, SGGenSysSparse route)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGGenSysSparseSetUp(Mat A, PCSGGenSysType type, SGGenSysSparse *handle)
+PetscErrorCode SGGenSysSparseSetUp(PC pc, PCSGGenSysType type, SGGenSysSparse *handle)
 {
   Mat_SGOperator *op;
   SGModel model;
+  Mat solved, A;
 
   PetscFunctionBegin;
+  PetscCall(PCGetOperators(pc, &solved, &A));
   PetscCall(SGOperatorGet(A, &op));
   const PetscBool intervals = op->on.space->chain ? PETSC_FALSE : PETSC_TRUE;
   if (intervals) PetscCall(SGOperatorGetModel(A, "PC " PCSG_GENSYS, &model));
@@ -77,7 +79,7 @@ PetscErrorCode SGGenSysSparseSetUp(Mat A, PCSGGenSysType type, SGGenSysSparse *h
   PetscCall(PCCreate(op->on.space->comm, &route->inner));
   PetscCall(PCSetType(route->inner, intervals ? PCSG_PREWAVELET : PCJACOBI));
   if (intervals) PetscCall(PCSGPrewaveletSetType(route->inner, PCSG_PREWAVELET_MASS));
-  PetscCall(PCSetOperators(route->inner, A, A));
+  PetscCall(PCSetOperators(route->inner, solved, A));
   PetscCall(PCSetUp(route->inner));
   PetscCall(PCSetReusePreconditioner(route->inner, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);

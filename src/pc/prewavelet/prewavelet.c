@@ -2,6 +2,7 @@
    from Niedermeier and Zimmer, "Implementational aspects of prewavelet sparse grid methods". */
 #include "pc/prewavelet/prewavelet.h"
 #include "pc/sizes.h"
+#include "pc/tolerance.h"
 #include "simd/stream.h"
 
 const char *const PCSGPrewaveletTypes[] = {"jacobi", "mass", "sgs", "PCSGPrewaveletType", "PCSG_PREWAVELET_", NULL};
@@ -37,6 +38,7 @@ static PetscErrorCode PCSetUp_SGPrewavelet(PC pc)
 
   PetscFunctionBegin;
   PetscCall(SGOperatorGetModel(pc->pmat, "PC " PCSG_PREWAVELET, &pw->model));
+  if (pc->mat != pc->pmat) pw->model.form.lambda += fabs(SGForeignReaction(pw->model.exact));
   const SGSpace space = pw->model.on.space;
   if (space != previous) PetscCall(PCReset_SGPrewavelet(pc));
   /* A reused PC goes on working on this matrix's space after it is given another. */
@@ -156,7 +158,8 @@ PETSC_INTERN PetscErrorCode PCCreate_SGPrewavelet(PC pc)
   pc->ops->setup = PCSetUp_SGPrewavelet;
   pc->ops->apply = PCApply_SGPrewavelet;
   pc->ops->applytranspose = PCApplyTranspose_SGPrewavelet;
-  pc->ops->presolve = SGScaleDefaultTolerance;
+  pc->ops->presolve = SGSuspendDefaultTolerance;
+  pc->ops->postsolve = SGRestoreDefaultTolerance;
   pc->ops->setfromoptions = PCSetFromOptions_SGPrewavelet;
   pc->ops->view = PCView_SGPrewavelet;
   pc->ops->reset = PCReset_SGPrewavelet;

@@ -35,7 +35,3 @@ PETSC_INTERN PetscErrorCode SGGaussSeidelApply(const PC_SGPrewavelet *pw, const 
    table. */
 PETSC_INTERN PetscErrorCode SGAddShift(const PC_SGPrewavelet *pw, const SGSineBasis *sine, PetscReal shift,
                                        SGTable *table, PetscScalar diagonal[]);
-
-/* A presolve for any PC on an sgoperator. In many dimensions the matrix is so small that KSP's default absolute
-   tolerance would end a solve early; this scales that default, and no other value, with the matrix. */
-PETSC_INTERN PetscErrorCode SGScaleDefaultTolerance(PC pc, KSP ksp, Vec b, Vec x);

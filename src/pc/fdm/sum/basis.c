@@ -113,6 +113,23 @@ PetscErrorCode SGLineBasisSetUp(MPI_Comm comm, const SGBandPair *axis, PetscBool
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A plan lives for one solve only, because destroying a MATFFTW voids every plan in the process. FFTW remembers how it
+   planned a length, so doing it again is quick. */
+PetscErrorCode SGLineBasisOpen(SGLineBasis *basis)
+{
+  PetscFunctionBegin;
+  if (basis->kind != SG_TRANSFORM_FOURIER) PetscFunctionReturn(PETSC_SUCCESS);
+  basis->fourier[0].plan = basis->fourier[1].plan = SGFourierPlan(basis->fourier[0].period);
+  PetscCheck(basis->fourier[0].plan, PETSC_COMM_SELF, PETSC_ERR_MEM,
+             "FFTW has no memory for a transform of length %" PetscInt_FMT, basis->fourier[0].period);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SGLineBasisClose(SGLineBasis *basis)
+{
+  if (basis->kind == SG_TRANSFORM_FOURIER) fftw_destroy_plan(basis->fourier[0].plan);
+}
+
 PetscErrorCode SGLineBasisReset(SGLineBasis *basis)
 {
   PetscFunctionBegin;

@@ -27,3 +27,7 @@ PETSC_INTERN PetscErrorCode SGLineBasisCost(const SGBandPair *axis, double *cost
 PETSC_INTERN PetscErrorCode SGLineBasisSetUp(MPI_Comm comm, const SGBandPair *axis, PetscBool exact,
                                              SGLineBasis *basis);
 PETSC_INTERN PetscErrorCode SGLineBasisReset(SGLineBasis *basis);
+
+/* These go before and after the sweeps of each solve. */
+PETSC_INTERN PetscErrorCode SGLineBasisOpen(SGLineBasis *basis);
+PETSC_INTERN void SGLineBasisClose(SGLineBasis *basis);

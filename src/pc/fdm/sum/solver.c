@@ -206,12 +206,14 @@ PetscErrorCode SGSumSolverApply(SGSumSolver *solver, PetscBool transpose, const 
 
   PetscFunctionBegin;
   if (!layout) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt p = 0; p < solver->sum.dim; p++) PetscCall(SGLineBasisOpen(&solver->basis[p]));
   PetscCall(SGPencilsLoad(&solver->pencils, rows, before, &array));
   for (PetscInt p = 0; p < solver->sum.dim; p++)
     if (solver->basis[p].kind) PetscCall(SGSweepPoles(layout, p, &solver->basis[p].sweep[0], &array));
   PetscCall(SolveLines(solver, transpose, &array));
   for (PetscInt p = solver->sum.dim - 1; p >= 0; p--)
     if (solver->basis[p].kind) PetscCall(SGSweepPoles(layout, p, &solver->basis[p].sweep[1], &array));
+  for (PetscInt p = 0; p < solver->sum.dim; p++) SGLineBasisClose(&solver->basis[p]);
   PetscCall(SGPencilsStore(&solver->pencils, &array, after, rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -160,12 +160,12 @@ PetscBool SGWavesFlatten(SGBandPair *axis)
 }
 
 /* Sums over j for each k. The entries are symmetric in (j, a) and (k, b), so swapping them gives the transpose. */
-static PetscErrorCode CreateSum(PetscInt size, const SGWaves *waves, fftw_plan plan, SGFourier *f)
+static PetscErrorCode CreateSum(PetscInt size, const SGWaves *waves, SGFourier *f)
 {
   const PetscInt half = waves->twiceB % 2, first = waves->twiceB / 2;
 
   PetscFunctionBegin;
-  *f = (SGFourier){size, waves->period, first, waves->period - first - half, NULL, NULL, plan};
+  *f = (SGFourier){size, waves->period, first, waves->period - first - half, NULL, NULL, NULL};
   PetscCall(PetscMalloc1(size, &f->c));
   if (half) PetscCall(PetscMalloc1(size, &f->t));
   for (PetscInt k = 0; k < size; k++) {
@@ -182,13 +182,10 @@ static PetscErrorCode CreateSum(PetscInt size, const SGWaves *waves, fftw_plan p
 PetscErrorCode SGWavesCreateTransforms(const SGBandPair *axis, const SGWaves *waves, SGFourier transform[2])
 {
   const SGWaves swapped = {waves->period, waves->twiceB, waves->twiceA, waves->phase};
-  fftw_plan plan = SGFourierPlan(waves->period);
 
   PetscFunctionBegin;
-  PetscCheck(plan, PETSC_COMM_SELF, PETSC_ERR_MEM, "FFTW has no memory for a transform of length %" PetscInt_FMT,
-             waves->period);
-  PetscCall(CreateSum(axis->size, waves, plan, &transform[0]));
-  PetscCall(CreateSum(axis->size, &swapped, plan, &transform[1]));
+  PetscCall(CreateSum(axis->size, waves, &transform[0]));
+  PetscCall(CreateSum(axis->size, &swapped, &transform[1]));
   for (PetscInt k = 0; k < axis->size; k++) {
     const double norm = SGWavesNorm(axis, waves, k);
 
@@ -201,11 +198,9 @@ PetscErrorCode SGWavesCreateTransforms(const SGBandPair *axis, const SGWaves *wa
 PetscErrorCode SGWavesDestroyTransforms(SGFourier transform[2])
 {
   PetscFunctionBegin;
-  if (transform[0].plan) fftw_destroy_plan(transform[0].plan);
   for (PetscInt way = 0; way < 2; way++) {
     PetscCall(PetscFree(transform[way].t));
     PetscCall(PetscFree(transform[way].c));
-    transform[way].plan = NULL;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
