@@ -45,18 +45,66 @@ test_installed() {
   build_with_pkg_config "$work/prefix"
 }
 
+# Builds by_name.c on the PETSc under a prefix: without the library, with it, and as a module for an interpreter.
+build_hosts() {
+  read -ra flags <<<"$(PKG_CONFIG_PATH=$1/lib/pkgconfig pkg-config --cflags --libs PETSc) -Wl,-rpath,$1/lib"
+  linking=(-L"$build" "-Wl,-rpath,$build,--no-as-needed" -lpetscsg)
+  mpicc -c -fPIC by_name.c "${flags[@]}"
+  mpicc by_name.o -o plain "${flags[@]}"
+  mpicc by_name.o -o linked "${flags[@]}" "${linking[@]}"
+  mpicc by_name.o -o module.so -shared "${flags[@]}"
+}
+
+# The command succeeds, and its output has the first pattern and lacks the second.
+prints() {
+  "${@:3}" >output 2>&1 && grep -q -- "$1" output && ! grep -q -- "$2" output && return
+  cat output
+  echo "Expected success with '$1' and without '$2' from: ${*:3}"
+  return 1
+}
+
 test_loading() {
-  read -ra flags <<<"$(PKG_CONFIG_PATH=$petsc/lib/pkgconfig pkg-config --cflags --libs PETSc)"
-  mpicc by_name.c -o plain "${flags[@]}"
-  mpicc by_name.c -o linked "${flags[@]}" -L"$build" -Wl,-rpath,"$build",--no-as-needed -lpetscsg
+  build_hosts "$petsc"
   export HOME=$work
   fails "Unable to find requested PC type" ./plain -pc_type sggensys
   run_by_name ./plain -dll_append "$build/libpetscsg.so"
   run_by_name mpiexec -n 2 ./linked
   run_by_name ./linked -dll_append "$build/libpetscsg.so"
+  prints "no unused options" dll_prepend ./plain -dll_append "$build/libpetscsg.so" -options_left
+  prints "no unused options" dll_prepend ./linked -options_left
+  mkdir "a,b c" && cp -P "$build"/libpetscsg.so* "a,b c"
+  LD_LIBRARY_PATH="a,b c" prints "a,b c/libpetscsg" "not found" ldd linked
+  LD_LIBRARY_PATH="a,b c" run_by_name ./linked
+  # Every BLAS that we name is one that PETSc loads.
+  for blas in $(objdump -p "$build/libpetscsg.so" | awk '/NEEDED.*(blas|lapack|mkl|blis)/ {print $2}'); do
+    objdump -p "$(ldd plain | awk '/libpetsc/ {print $3; exit}')" | grep "NEEDED *$blas"
+  done
   echo "-dll_append $build/libpetscsg.so" >.petscrc
   mkdir elsewhere && cd elsewhere
   run_by_name mpiexec -n 2 ../plain
+}
+
+# Programs of Debian's other PETScs. A module hides its PETSc's symbols, as petsc4py does.
+test_foreign() {
+  local append=(-dll_append "$build/libpetscsg.so") others=/usr/lib/petscdir
+  local module=(python3 -c 'import ctypes, sys
+words = [word.encode() for word in sys.argv]
+sys.exit(ctypes.CDLL("./module.so").main(len(words), (ctypes.c_char_p * (len(words) + 1))(*words)))')
+
+  [[ $petsc -ef $others/petsc-real && -d $others/petsc64-real ]] || exit 77
+  build_hosts "$petsc"
+  prints iterations "registers nothing" "${module[@]}" "${append[@]}" -pc_type sggensys
+  mpicc other_version.c -o other_version -I"$source/include" "${flags[@]}" "${linking[@]}"
+  fails "the program has PETSc 3.99.1" ./other_version
+
+  build_hosts $others/petsc64-real
+  prints "built on PETSc 3.*32-bit indices" ERROR mpiexec -n 2 ./plain "${append[@]}"
+  prints "program has PETSc 3.*64-bit indices" ERROR ./linked "${append[@]}"
+  prints "program has PETSc 3.*64-bit indices" ERROR "${module[@]}" "${append[@]}"
+  fails "Unable to find requested PC type" ./linked -pc_type sggensys
+
+  build_hosts $others/petsc3.*/*-real-debug
+  run_by_name mpiexec -n 2 ./plain "${append[@]}"
 }
 
 test_debian() {
@@ -71,7 +119,9 @@ test_fetched() {
   cp -r "$source"/{CMakeLists.txt,cmake,include,src} repository
   git -C repository add .
   git -C repository -c user.name=test -c user.email=test@localhost commit -qm Snapshot
-  build_with_cmake -DREPOSITORY="file://$work/repository" -DPETSC_DIR="$petsc" -DPETSC_ARCH=
+  # This build of the library also shows that clang, where there is one, has no warning.
+  CC=$(command -v clang || echo cc) build_with_cmake -DREPOSITORY="file://$work/repository" -DPETSC_DIR="$petsc" \
+    -DPETSC_ARCH= -DPETSCSG_WERROR=ON -DPETSCSG_PRECOMPILE=ON
 }
 
 test_makefile() {
