@@ -13,5 +13,6 @@
 #include <petscsgprewavelet.h>
 #include <petscsgstudy.h>
 
-/* Registers every type. Not collective. Linking the library or naming it in -dll_append calls it for you. */
+/* Registers every type, or fails if the program runs another PETSc than the library's. Linking the library or naming
+   it in -dll_append calls it for you. Not collective. */
 PETSC_EXTERN PetscErrorCode PetscSGInitializePackage(void);

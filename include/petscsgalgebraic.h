@@ -22,60 +22,107 @@ typedef enum {
 typedef PetscErrorCode PetscSGNodeFunction(PetscInt dim, PetscInt n, const PetscInt nodes[], PetscScalar f[],
                                            void *ctx);
 
-/* Makes a direction algebraic. The mass matrix may be NULL if no load or operator needs it. Each matrix lives on the
-   DM's communicator, or is sequential and the same on every rank. The DM keeps references, and the entries must not
-   change afterwards. Directions with the same arguments share one hierarchy. Before DMSetUp(); collective. */
+/* Makes a direction algebraic. Directions with the same arguments share one hierarchy. Collective, before DMSetUp().
+     dm, direction - the DMSG and its direction, from 0
+     stiffness - on the DM's communicator, or sequential and the same on every rank. The DM keeps a reference, and
+       the entries must not change afterwards
+     mass - likewise, or NULL if no load or operator needs it */
 PETSC_EXTERN PetscErrorCode DMSGSetAxisMatrices(DM dm, PetscInt direction, Mat stiffness, Mat mass);
 
-/* Replaces the coarsening of an algebraic direction by the user's prolongations, coarsest first. As above. */
+/* Replaces the coarsening of an algebraic direction by the user's own. Collective, before DMSetUp().
+     dm, direction - the DMSG and its direction, from 0
+     count - the number of prolongations
+     prolongations - coarsest first; placed and kept as in DMSGSetAxisMatrices() */
 PETSC_EXTERN PetscErrorCode DMSGSetAxisProlongations(DM dm, PetscInt direction, PetscInt count,
                                                      const Mat prolongations[]);
 
-/* The options -dm_sg_amg_*, for all algebraic directions. In the setters, which are logically collective and come
-   before DMSetUp(), PETSC_DEFAULT keeps a number, and a coarse size of PETSC_DECIDE lets DMSetUp() choose it. The
-   getters are not collective, and any output may be NULL. */
+/* Sets how all algebraic directions are coarsened, as -dm_sg_amg_* do. PETSC_DEFAULT keeps a number. Logically
+   collective, before DMSetUp().
+     dm - the DMSG
+     type - the method
+     strength - the threshold of a strong connection
+     coarseSize - the most nodes that the finest level is paired with, or PETSC_DECIDE to let DMSetUp() choose
+     maxLevels - the most levels */
 PETSC_EXTERN PetscErrorCode DMSGSetAMGCoarsening(DM dm, PetscSGCoarsening type, PetscReal strength, PetscInt coarseSize,
                                                  PetscInt maxLevels);
+
+/* Gets how the algebraic directions are coarsened. Not collective.
+     dm - the DMSG
+     type, strength, coarseSize, maxLevels - get what DMSGSetAMGCoarsening() takes; any may be NULL */
 PETSC_EXTERN PetscErrorCode DMSGGetAMGCoarsening(DM dm, PetscSGCoarsening *type, PetscReal *strength,
                                                  PetscInt *coarseSize, PetscInt *maxLevels);
+
+/* Sets how the prolongations of all algebraic directions are made, as -dm_sg_amg_* do. PETSC_DEFAULT keeps a number.
+   Logically collective, before DMSetUp().
+     dm - the DMSG
+     type - the method
+     jacobiPasses - how many Jacobi steps improve each prolongation
+     truncation - entries below this fraction of their row's largest are dropped
+     rowEntries - the most entries that a row keeps, or 0 for no limit */
 PETSC_EXTERN PetscErrorCode DMSGSetAMGInterpolation(DM dm, PetscSGInterpolation type, PetscInt jacobiPasses,
                                                     PetscReal truncation, PetscInt rowEntries);
+
+/* Gets how the prolongations are made. Not collective.
+     dm - the DMSG
+     type, jacobiPasses, truncation, rowEntries - get what DMSGSetAMGInterpolation() takes; any may be NULL */
 PETSC_EXTERN PetscErrorCode DMSGGetAMGInterpolation(DM dm, PetscSGInterpolation *type, PetscInt *jacobiPasses,
                                                     PetscReal *truncation, PetscInt *rowEntries);
 
-/* The hierarchy of a direction, after DMSetUp(). Level 1 is the coarsest. A level has a sequential Galerkin stiffness
-   matrix, a prolongation from the level below (NULL on level 1), and its nodes as indices of the finest level (NULL if
-   the user's prolongations have no nested nodes). The DM owns them; any output may be NULL. Not collective. */
+/* Counts the levels of a direction's hierarchy. Not collective.
+     dm, direction - a DMSG that is set up, and its direction, from 0
+     count - gets their number */
 PETSC_EXTERN PetscErrorCode DMSGGetAxisNumLevels(DM dm, PetscInt direction, PetscInt *count);
+
+/* Gets a level of a direction's hierarchy. The DM owns the outputs, of which any may be NULL. Not collective.
+     dm, direction - a DMSG that is set up, and its direction, from 0
+     level - from 1, the coarsest
+     stiffness - gets its sequential Galerkin matrix
+     prolongation - gets the one from the level below, or NULL on level 1
+     nodes - gets its nodes as indices of the finest level, or NULL if the user's prolongations have no nested nodes */
 PETSC_EXTERN PetscErrorCode DMSGGetAxisLevel(DM dm, PetscInt direction, PetscInt level, Mat *stiffness,
                                              Mat *prolongation, const PetscInt *nodes[]);
 
-/* Everything below is collective. u and b come from DMCreateGlobalVector(). */
-
-/* What the sparse set loses against the full product: the relative error in energy for a constant load, or -1 if a
-   stiffness matrix is not symmetric positive definite. No residual shows this error. Rough loads lose more. */
+/* Estimates what the sparse set loses against the full product, which no residual shows. Collective.
+     dm - the DMSG
+     error - gets the relative error in energy for a constant load, or -1 if a stiffness matrix is not symmetric
+       positive definite. Rough loads lose more */
 PETSC_EXTERN PetscErrorCode DMSGEstimateSparseError(DM dm, PetscReal *error);
 
-/* The load sum_r (x)_p factors[p][:, r]. Each factor's columns are load vectors of its axis: for nodal values, multiply
-   by the mass matrix first. The factors live where the axes' matrices may. */
+/* Computes the load sum_r (x)_p factors[p][:, r]. Collective.
+     dm - the DMSG
+     factors - one for each direction, placed as in DMSGSetAxisMatrices(). The columns are load vectors of its axis:
+       for nodal values, multiply by the mass matrix first
+     b - a global vector, which gets the load */
 PETSC_EXTERN PetscErrorCode DMSGComputeLowRankLoad(DM dm, const Mat factors[], Vec b);
 
-/* The load of the sparse interpolant of f, which is sampled on the component grids only. It needs mass matrices. */
+/* Computes the load of the sparse interpolant of f, which is sampled on the component grids only. Collective.
+     dm - a DMSG whose axes have mass matrices
+     f, ctx - the kernel and its context
+     b - a global vector, which gets the load */
 PETSC_EXTERN PetscErrorCode DMSGComputeKernelLoad(DM dm, PetscSGNodeFunction *f, void *ctx, Vec b);
 
-/* A sequential dense L, which the caller destroys, with L L^T close to the positive semidefinite kernel f of two
-   indices below size. It stops when the error's trace is rtol times the kernel's, or at maxRank columns; error, which
-   may be NULL, gets the ratio reached. Not collective: call it on every rank. */
+/* Finds an L with few columns and L L^T close to a kernel. Not collective: call it on every rank.
+     size, f, ctx - the kernel, positive semidefinite and of two indices below size, and its context
+     rtol, maxRank - it stops when the error's trace is rtol times the kernel's, or at maxRank columns
+     L - the result, sequential and dense, which the caller destroys
+     error - gets the ratio of traces reached; may be NULL */
 PETSC_EXTERN PetscErrorCode PetscSGPivotedCholesky(PetscInt size, PetscSGNodeFunction *f, void *ctx, PetscReal rtol,
                                                    PetscInt maxRank, Mat *L, PetscReal *error);
 
-/* Each rank passes its own n nodes, laid out as for a PetscSGNodeFunction, and gets their values. */
+/* Evaluates a function of the space at nodes, of which each rank passes its own. Collective.
+     dm, u - the DMSG and the function's coefficients
+     n, nodes - the number of nodes and their indices, laid out as for a PetscSGNodeFunction
+     values - gets the n values */
 PETSC_EXTERN PetscErrorCode DMSGEvaluateNodes(DM dm, Vec u, PetscInt n, const PetscInt nodes[], PetscScalar values[]);
 
-/* Entry i of the field becomes u at (i, ..., i): the variance, if u is a covariance. The field has one entry for each
-   node of an axis, and is sequential or distributed in any way. */
+/* Evaluates a function of the space at each node (i, ..., i): the variance, if it is a covariance. Collective.
+     dm, u - the DMSG and the function's coefficients
+     field - gets entry i for each node i of an axis; sequential, or distributed in any way */
 PETSC_EXTERN PetscErrorCode DMSGEvaluateDiagonal(DM dm, Vec u, Vec field);
 
-/* Entry i of the field becomes u at the node, with its index in the given direction replaced by i: a row of a
-   covariance. Every rank passes the same node. */
+/* Evaluates a function of the space along one direction: a row of a covariance. Collective.
+     dm, u - the DMSG and the function's coefficients
+     direction, node - the line passes through this node, the same on every rank, whose index in that direction
+       varies
+     field - gets the values, as in DMSGEvaluateDiagonal() */
 PETSC_EXTERN PetscErrorCode DMSGEvaluateRow(DM dm, Vec u, PetscInt direction, const PetscInt node[], Vec field);

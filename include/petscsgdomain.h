@@ -14,23 +14,41 @@
 typedef PetscErrorCode DMSGMapFunction(PetscInt dim, PetscInt n, const PetscReal x[], PetscReal y[],
                                        PetscReal jacobian[], void *ctx);
 
-/* Makes the domain the image of the box, or with NULL the box again. Callbacks then get points of that domain, and
-   derivatives and integrals are taken on it; DMSGEvaluate() still takes points of the box. ctx must outlive the DM and
-   its copies. Not with an algebraic axis. Logically collective, before DMSetUp(). */
+/* Makes the domain the image of the box. Callbacks then get points of that domain, and derivatives and integrals are
+   taken on it; DMSGEvaluate() still takes points of the box. Logically collective, before DMSetUp().
+     dm - a DMSG with no algebraic axis
+     map - the map, or NULL for the box again
+     ctx - its context, which must outlive the DM and its copies */
 PETSC_EXTERN PetscErrorCode DMSGSetMap(DM dm, DMSGMapFunction *map, void *ctx);
-/* Either may be NULL. Not collective. */
+
+/* Gets the map from the box to the domain. Not collective.
+     dm - the DMSG
+     map, ctx - get the map and its context; either may be NULL */
 PETSC_EXTERN PetscErrorCode DMSGGetMap(DM dm, DMSGMapFunction **map, void **ctx);
 
-/* Adds to b the integral of f times what "test" takes of each basis function, by sparse Gauss quadrature. f need not
-   vanish on the boundary. With a trace, f is the flux on a Neumann or Robin side. Beyond 12 dimensions an f in which
-   too many directions interact for the rule is refused, and b is unchanged. Collective. */
+/* Adds the integral of f against each basis function, by sparse Gauss quadrature. Beyond 12 dimensions an f in which
+   too many directions interact for the rule is refused, and b is unchanged. Collective.
+     dm - the DMSG
+     test - what is taken of the basis function; see DMSG_VALUE. With a trace, f is the flux on a Neumann or Robin
+       side
+     f, ctx - the function, which need not vanish on the boundary, and its context
+     b - the global vector to add to */
 PETSC_EXTERN PetscErrorCode DMSGAddLoad(DM dm, PetscInt test, DMSGFunction *f, void *ctx, Vec b);
 
-/* A function with Dirichlet data is a vector of a closure: a copy of dm in which those Dirichlet sides are Neumann
-   ones. This makes the closure of all of them, set up. Collective; the caller destroys it. */
+/* Makes the closure of all Dirichlet sides. A closure is a copy of a DMSG in which some of them are Neumann sides,
+   and its vectors hold functions with Dirichlet data. Collective.
+     dm - the DMSG
+     closure - the result, set up, which the caller destroys */
 PETSC_EXTERN PetscErrorCode DMSGCreateClosure(DM dm, DM *closure);
-/* whole, a vector of a closure of dm, becomes a function that equals g at the grid points of the sides that the closure
-   frees. g is called only there. MatSGOperatorLift() takes it to the right-hand side. Collective. */
+
+/* Finds a function that equals g at the grid points of the sides that a closure frees. MatSGOperatorLift() takes it
+   to the right-hand side. Collective.
+     dm - the DMSG
+     g, ctx - the Dirichlet data, which is called on those sides only, and its context
+     whole - a vector of a closure of dm, which gets the function */
 PETSC_EXTERN PetscErrorCode DMSGInterpolateBoundary(DM dm, DMSGFunction *g, void *ctx, Vec whole);
-/* Adds the function u of dm to whole, a vector of a closure of dm. Collective. */
+
+/* Adds a function of the space to one with Dirichlet data. Collective.
+     dm, u - the DMSG and the function's coefficients
+     whole - the vector of a closure of dm to add to */
 PETSC_EXTERN PetscErrorCode DMSGAddInterior(DM dm, Vec u, Vec whole);
