@@ -7,7 +7,7 @@
 typedef struct {
   PetscErrorCode code;
   char message[1024];
-} Verdict;
+} Outcome;
 
 static struct {
   MPI_Comm comm;
@@ -15,8 +15,8 @@ static struct {
   uint64_t hash; /* of what must be the same on all ranks */
 } checks;
 
-/* Ends the checks. Every rank gets the verdict of the first that failed. */
-static PetscErrorCode Agree(Verdict *verdict)
+/* Ends the checks. Every rank gets the error of the first that failed. */
+static PetscErrorCode Agree(Outcome *outcome)
 {
   PetscMPIInt rank, size;
 
@@ -26,11 +26,11 @@ static PetscErrorCode Agree(Verdict *verdict)
   PetscCallMPI(MPI_Comm_rank(checks.comm, &rank));
   PetscCallMPI(MPI_Comm_size(checks.comm, &size));
   const int64_t hash = (int64_t)(checks.hash >> 1);
-  int64_t least[] = {verdict->code ? rank : size, hash, -hash};
+  int64_t least[] = {outcome->code ? rank : size, hash, -hash};
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, least, 3, MPI_INT64_T, MPI_MIN, checks.comm));
-  if (least[0] < size) PetscCallMPI(MPI_Bcast(verdict, sizeof *verdict, MPI_BYTE, (PetscMPIInt)least[0], checks.comm));
+  if (least[0] < size) PetscCallMPI(MPI_Bcast(outcome, sizeof *outcome, MPI_BYTE, (PetscMPIInt)least[0], checks.comm));
   else if (least[1] != -least[2])
-    *verdict = (Verdict){PETSC_ERR_ARG_WRONG, "The arguments differ between the ranks; pass the same ones on each"};
+    *outcome = (Outcome){PETSC_ERR_ARG_WRONG, "The arguments differ between the ranks; pass the same ones on each"};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -38,12 +38,12 @@ static PetscErrorCode ShareError(PETSC_UNUSED MPI_Comm comm, int line, const cha
                                  PetscErrorCode code, PETSC_UNUSED PetscErrorType type, const char *message,
                                  PETSC_UNUSED void *ctx)
 {
-  Verdict verdict = {code, ""};
+  Outcome outcome = {code, ""};
 
-  (void)snprintf(verdict.message, sizeof verdict.message, "%s", message ? message : "");
-  if (Agree(&verdict)) return code;
+  (void)snprintf(outcome.message, sizeof outcome.message, "%s", message ? message : "");
+  if (Agree(&outcome)) return code;
   PetscFunctionBegin; /* PetscError() pops a frame off a debug PETSc's stack, and so will the one that called us */
-  return PetscError(checks.comm, line, function, file, verdict.code, PETSC_ERROR_INITIAL, "%s", verdict.message);
+  return PetscError(checks.comm, line, function, file, outcome.code, PETSC_ERROR_INITIAL, "%s", outcome.message);
 }
 
 MPI_Comm SGFirstComm(size_t count, void *const objects[])
@@ -82,12 +82,12 @@ void SGChecksCompare(double value)
 
 PetscErrorCode SGChecksEnd(void)
 {
-  Verdict verdict = {PETSC_SUCCESS, ""};
+  Outcome outcome = {PETSC_SUCCESS, ""};
 
   PetscFunctionBegin;
   if (--checks.depth) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Agree(&verdict));
-  PetscCheck(!verdict.code, checks.comm, verdict.code, "%s", verdict.message);
+  PetscCall(Agree(&outcome));
+  PetscCheck(!outcome.code, checks.comm, outcome.code, "%s", outcome.message);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,6 +3,7 @@
 
 #include <stdint.h>
 
+/* Multiplies by a large odd number and folds the high half into the low, twice. The addend is 2^64 / golden ratio. */
 static inline uint64_t SGHash(uint64_t word)
 {
   word = (word + 0x9E3779B97F4A7C15U) * 0xD6E8FEB86659FD93U;

@@ -15,7 +15,8 @@ PetscErrorCode SGPoolBorrow(SGPool *pool, size_t count, PetscScalar **array)
 
   PetscFunctionBegin;
   for (Pooled *pooled = pool->first; pooled; pooled = pooled->next) {
-    /* A small request must not take a large array, or the next large one would allocate another. */
+    /* A small request must not take a large array, or the next large one would allocate another. The factor 8 is
+       a choice, not a measured optimum. */
     if (pooled->lent || pooled->count < count || pooled->count / 8 > count) continue;
     if (!best || pooled->count < best->count) best = pooled;
   }

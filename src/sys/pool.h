@@ -11,4 +11,5 @@ typedef struct {
 /* The array is aligned and uninitialised. */
 PETSC_INTERN PetscErrorCode SGPoolBorrow(SGPool *pool, size_t count, PetscScalar **array);
 PETSC_INTERN void SGPoolGiveBack(SGPool *pool, PetscScalar **array);
+/* Frees all arrays, lent or not. */
 PETSC_INTERN PetscErrorCode SGPoolEmpty(SGPool *pool);

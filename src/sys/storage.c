@@ -3,7 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 }; /* bytes, on x86-64 */
 
 void SGAdviseHugePages(PETSC_UNUSED void *array, PETSC_UNUSED size_t bytes)
 {
@@ -18,7 +18,8 @@ void SGAdviseHugePages(PETSC_UNUSED void *array, PETSC_UNUSED size_t bytes)
 
 PetscErrorCode SGAllocateAligned(size_t count, void **allocation, PetscScalar **aligned)
 {
-  /* Large arrays start at different offsets, or equal indices of all of them would compete for one cache set. */
+  /* Large arrays start at different offsets, or equal indices of all of them would compete for one cache set.
+     The 16 offsets are 69 lines apart, a 4 kB page and five lines, so they differ within a page too; not tuned. */
   static size_t made = 0;
   const size_t bytes = count * sizeof(PetscScalar), boundary = bytes >= HUGE_PAGE / 2 ? HUGE_PAGE : CACHE_LINE;
   const size_t stagger = boundary == HUGE_PAGE ? made++ % 16 * 69 * CACHE_LINE : 0;
@@ -32,6 +33,7 @@ PetscErrorCode SGAllocateAligned(size_t count, void **allocation, PetscScalar **
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Keeps all that PETSc's own duplicate does. */
 static PetscErrorCode VecDuplicate_Aligned(Vec vector, Vec *copy)
 {
   PetscFunctionBegin;
