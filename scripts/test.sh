@@ -2,8 +2,8 @@
 # Installs what is missing and runs every check, or those named:
 #   style      clang-format, flake8, mypy, and the direction of includes
 #   optimised  the whole suite, on all its rank counts
-#   tidy       clang-tidy
-#   sanitised  the suite under ASan and UBSan, each test on one rank count
+#   tidy       clang-tidy, with clang's own warnings
+#   sanitised  the suite against Debian's debug PETSc, under ASan and UBSan, each test on one rank count
 #   index64    the suite against Debian's PETSc with 64-bit indices, in the kernels of 4 lanes, each test on one rank count
 set -euo pipefail
 source "$(dirname "$0")/environment.sh"
@@ -11,7 +11,8 @@ source "$(dirname "$0")/environment.sh"
 folders=(include src examples tests bench scripts)
 
 configure() {
-  cmake -S . -B "build/$1" -G Ninja -DPETSCSG_BUILD_TESTS=ON -DPETSCSG_WERROR=ON "${@:2}" --log-level=WARNING
+  cmake -S . -B "build/$1" -G Ninja -DPETSCSG_BUILD_TESTS=ON -DPETSCSG_WERROR=ON -DPETSCSG_PRECOMPILE=ON "${@:2}" \
+    --log-level=WARNING
 }
 
 run_suite() {
@@ -34,14 +35,22 @@ check_optimised() {
 }
 
 check_tidy() {
-  configure optimised -DPETSCSG_BUILD_BENCH=ON
-  find "${folders[@]}" -name '*.c' -print0 | xargs -0 -n 4 -P "$jobs" clang-tidy -p build/optimised --quiet 2>&1 |
+  configure tidy -DPETSCSG_BUILD_BENCH=ON -DPETSCSG_PRECOMPILE=OFF -DPETSCSG_LANES=8 # clang cannot use GCC's work
+  # clang-tidy checks a file once for each way that it is compiled. One serves.
+  /usr/bin/python3 - build/tidy/compile_commands.json <<'END'
+import json, pathlib, sys
+path = pathlib.Path(sys.argv[1])
+path.write_text(json.dumps(list({entry["file"]: entry for entry in json.loads(path.read_text())}.values())))
+END
+  find "${folders[@]}" -name '*.c' -print0 |
+    xargs -0 -n 4 -P "$jobs" clang-tidy -p build/tidy --quiet --checks='clang-diagnostic-*' 2>&1 |
     sed '/^[0-9]* warnings\? generated\.$/d'
 }
 
 # Tests labelled "packaging" make builds of their own, which these two configurations would only repeat.
 check_sanitised() {
-  configure sanitised -DPETSCSG_SANITIZE=ON -DPETSCSG_LANES=8 -DCMAKE_C_FLAGS_RELEASE='-O1 -g1' -DPETSCSG_TEST_RANKS=2
+  configure sanitised -DPETSCSG_SANITIZE=ON -DPETSCSG_LANES=8 -DCMAKE_C_FLAGS_RELEASE='-O1 -g1' -DPETSCSG_TEST_RANKS=2 \
+    -DPETSC_DIR="$(echo /usr/lib/petscdir/petsc3.18/*-real-debug)" -DPETSC_ARCH=
   run_suite sanitised --label-exclude packaging
 }
 
@@ -55,7 +64,8 @@ check_index64() {
 for check; do
   declare -F "check_$check" >/dev/null || { echo "There is no check '$check'; the top of $0 lists them." >&2; exit 2; }
 done
-install_packages ninja-build g++ git file dpkg-dev clang-format clang-tidy flake8 mypy gmsh libpetsc3.18-dev-examples \
+install_packages ninja-build g++ git file dpkg-dev clang clang-format clang-tidy flake8 mypy gmsh \
+  libpetsc3.18-dev-examples libpetsc-real3.18-dbg \
   libpetsc64-real-dev libslepc-real-dev python3-petsc4py-real python3-numpy python3-scipy python3-matplotlib
 for check; do
   echo "== $check, at $SECONDS s"
