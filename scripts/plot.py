@@ -1,16 +1,21 @@
 #!/usr/bin/python3
 """Plots the CSV files of -dm_sg_study, the output of -ksp_monitor, and 2D slices (.vts), in one picture."""
 import argparse
+import codecs
 import csv
+import math
 import re
+import sys
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Optional
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 MEASURES = {"error": "error", "change_l2": "change in $L^2$", "change_h1": "change in $H^1$"}
+OTHER_COLUMNS = {"level", "unknowns", "iterations", "condition", "order", "order_l2", "order_h1", "seconds", ""}
+BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 MONITOR = re.compile(r"^\s*(\d+) KSP (?:Residual|(?:un)?preconditioned resid) norm (\S+)", re.MULTILINE)
 
 
@@ -20,15 +25,75 @@ class Curve(NamedTuple):
     y: list[float]
 
 
+def decode(data: bytes) -> str:
+    """Only names and comments hold anything but ASCII, so a code page needs no guess."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise ValueError("it is a workbook or compressed; save it as CSV, or unpack it")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+    return data.decode("utf-8-sig", errors="replace")
+
+
+def column_name(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", cell.strip().lower())
+
+
+def find_heading(lines: list[str]) -> Optional[tuple[int, str]]:
+    """The line that names the columns, which may lie below a title, and the delimiter."""
+    for number, line in enumerate(lines):
+        for delimiter in ",;\t|":
+            names = {column_name(cell.strip(" \"'")) for cell in line.split(delimiter)} - {""}
+            if len(names & {*MEASURES, *OTHER_COLUMNS}) >= max(2, len(names) // 2):
+                return number, delimiter
+    return None
+
+
+def read_number(cell: str, column: str, line: int) -> float:
+    """A count of unknowns is whole, so its marks group thousands. In a measure a comma is a decimal one."""
+    text = cell.strip().replace("\u2212", "-")
+    if column == "unknowns" and re.fullmatch(r"[1-9]\d{0,2}([,.'\s]\d{3})+", text):
+        text = re.sub(r"\D", "", text)
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise ValueError(f'line {line}: {column} is "{cell}"; write a number that is not negative, or nothing')
+    return value
+
+
 def read_study(name: str, text: str) -> list[Curve]:
-    rows = list(csv.DictReader(text.splitlines()))
-    curves = []
-    for key, title in MEASURES.items():
-        known = [row for row in rows if row.get(key) and row.get("unknowns")]
-        if known:
-            unknowns = [float(row["unknowns"]) for row in known]
-            curves.append(Curve(f"{name}: {title}", unknowns, [float(row[key]) for row in known]))
-    return curves
+    lines = text.splitlines()
+    heading = find_heading(lines)
+    if not heading:
+        return []
+    reader = csv.reader(lines[heading[0]:], delimiter=heading[1], skipinitialspace=True)
+    names = [column_name(cell) for cell in next(reader)]
+    if names.count("unknowns") != 1 or not any(key in names for key in MEASURES) or any(
+            names.count(key) > 1 for key in MEASURES):
+        raise ValueError(f"its columns are {', '.join(names)}; it needs unknowns and any of {', '.join(MEASURES)}, "
+                         "once each")
+    for other in sorted(set(names) - {*MEASURES, *OTHER_COLUMNS}):
+        print(f'warning: {name}: column "{other}" is not drawn; only {", ".join(MEASURES)} are', file=sys.stderr)
+    curves = {key: Curve(f"{name}: {title}", [], []) for key, title in MEASURES.items() if key in names}
+    for cells in reader:
+        line = heading[0] + reader.line_num
+        if not "".join(cells).strip() or cells[0].startswith("#"):
+            continue
+        if "".join(cells[len(names):]).strip():
+            raise ValueError(f"line {line} has more cells than the heading; with decimal commas, use semicolons")
+        row = dict(zip(names, cells))
+        for key, curve in curves.items():
+            if row.get(key, "").strip().lower() not in BLANKS:
+                curve.x.append(read_number(row.get("unknowns", ""), "unknowns", line))
+                curve.y.append(read_number(row[key], key, line))
+    if not any(curve.x for curve in curves.values()):
+        raise ValueError("its table has no errors or changes to draw")
+    return [curve for curve in curves.values() if curve.x]
 
 
 def read_histories(name: str, text: str) -> list[Curve]:
@@ -62,10 +127,10 @@ def read_slice(path: Path) -> np.ndarray:
 
 
 def read(path: Path) -> tuple[list[Curve], list[Curve]]:
-    text = path.read_text(encoding="utf-8-sig")
+    text = "\n".join(decode(path.read_bytes()).splitlines())
     studies, histories = read_study(path.stem, text), read_histories(path.stem, text)
     if not studies and not histories:
-        raise ValueError("it holds neither the comma-separated table of -dm_sg_study nor lines of -ksp_monitor")
+        raise ValueError("it holds neither the CSV table of -dm_sg_study nor lines of -ksp_monitor")
     return studies, histories
 
 

@@ -32,6 +32,28 @@ def check(folder: Path) -> None:
     assert refusal.returncode == 1 and "neither" in refusal.stderr
 
 
+def check_spreadsheets(folder: Path) -> None:
+    """A table gives the same curves however it was saved, or the cause."""
+    plot = importlib.import_module("plot")
+    table = folder / "saved.csv"
+    clean = "level,unknowns,error,change_l2\n2,9,0.15,\n3,1023,4.5e-05,0.02\n"
+    european = clean.replace(",", ";").replace(".", ",").replace("1023", "1.023").replace("\n", "\r\n")
+    for text, encoding in ((european, "utf-8-sig"), (clean.replace(",", "\t"), "utf-16"), (clean, "utf-16-be"),
+                           ("\xc9tude 1,,,\n\n" + clean + ",,,\n", "cp1252"),
+                           (clean.replace("change_l2", " Change L2").replace("1023", '"1,023"'), "ascii")):
+        table.write_bytes(text.encode(encoding))
+        assert [curve[1:] for curve in plot.read(table)[0]] == [([9, 1023], [0.15, 4.5e-5]), ([1023], [0.02])], text
+    for text, status, words in ((clean.replace("change_l2", "step"), 0, 'column "step" is not drawn'),
+                                (clean.replace("unknowns", "size"), 1, "it needs unknowns"),
+                                (clean.replace(".", ","), 1, "line 3 has more cells"),
+                                (clean.replace("0.15", "small"), 1, 'line 2: error is "small"')):
+        table.write_text(text)
+        run = subprocess.run([sys.executable, SCRIPTS / "plot.py", table, "-o", folder / "plot.png"],
+                             capture_output=True, text=True)
+        assert run.returncode == status and words in run.stderr, run
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         check(Path(name))
+        check_spreadsheets(Path(name))
