@@ -2,6 +2,7 @@ static const char help[] =
     "Dimension-adaptive refinement for a Poisson problem in 20 dimensions, of which 2 matter.\n"
     "-dm_sg_level is the level that it starts from; -tolerance 1e9 solves on that level alone.\n\n";
 
+#include "support/check.h"
 #include <petscsg.h>
 
 /* The solution is the product of sin(k pi x_p). The active directions have strong diffusion; the others have k = 1. */
@@ -42,6 +43,7 @@ static PetscErrorCode Solve(DM dm, KSP ksp, Vec u, void *ctx)
   PetscCall(DMSGComputeProductLoad(dm, 1, Factor, problem, b));
   PetscCall(KSPSetOperators(ksp, A, A));
   PetscCall(KSPSolve(ksp, b, u));
+  PetscCall(CheckSolve(ksp));
   PetscCall(VecDot(b, u, &problem->energy));
   PetscCall(VecDestroy(&b));
   PetscCall(MatDestroy(&A));
@@ -65,7 +67,7 @@ static PetscErrorCode Report(DM dm, Vec u, const Problem *problem, PetscReal est
   PetscCall(VecGetSize(u, &unknowns));
   const PetscReal exact = problem->eigenvalue * PetscPowRealInt(0.5, dim);
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "\nunknowns: %" PetscInt_FMT "\nestimate: %.6e\nerror_energy: %.6e\n",
-                        unknowns, (double)estimate, (double)PetscSqrtReal(1 - problem->energy / exact)));
+                        unknowns, (double)estimate, (double)PetscSqrtReal(PetscAbsReal(1 - problem->energy / exact))));
   PetscFunctionReturn(0);
 }
 
@@ -96,6 +98,7 @@ int main(int argc, char **argv)
   PetscCall(KSPSetType(ksp, KSPCG));
   PetscCall(KSPSetTolerances(ksp, 1e-8, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(KSPSetFromOptions(ksp));
+  PetscCall(AcceptRoundingLevel(ksp));
   PetscCall(DMSGAdapt(dm, ksp, Solve, &problem, tolerance, budget, PETSC_VIEWER_STDOUT_WORLD, &adapted, &u, &estimate));
   PetscCall(Report(adapted, u, &problem, estimate));
 

@@ -1,5 +1,4 @@
-static const char help[] =
-    "Prices a European put on the average of correlated assets, by the Black-Scholes equation.\n\n";
+static const char help[] = "Prices a European put on the average of correlated assets, by Black-Scholes.\n\n";
 
 /* In the logarithms x_p of the prices and the time t to maturity, the value obeys
 
@@ -11,6 +10,7 @@ static const char help[] =
    Sparse grids converge badly across the payoff's kink. But a move that all prices share just scales the average, so
    Black's formula takes that part of the covariance exactly, and leaves a smooth payoff for the rest. The idea is from
    Bayer, Siebenmorgen and Tempone, Smoothing the payoff for efficient computation of basket option prices, 2018. */
+#include "support/check.h"
 #include <petscsg.h>
 
 enum { MAX_ASSETS = 256 };
@@ -68,10 +68,9 @@ static PetscErrorCode ReadMarket(Market *m)
 static PetscReal Black(const Market *m, PetscReal median, PetscReal variance)
 {
   const PetscReal deviation = PetscSqrtReal(variance), d = PetscLogReal(median / m->strike) / deviation;
+  const PetscReal mean = median * PetscExpReal(variance / 2);
 
-  return (m->strike * erfc(d / PETSC_SQRT2) -
-          median * PetscExpReal(variance / 2) * erfc((d + deviation) / PETSC_SQRT2)) /
-         2;
+  return (m->strike * erfc(d / PETSC_SQRT2) - mean * erfc((d + deviation) / PETSC_SQRT2)) / 2;
 }
 
 static PetscErrorCode Payoff(PetscInt dim, PetscInt n, const PetscReal x[], PetscScalar f[], void *ctx)
@@ -154,10 +153,11 @@ static PetscErrorCode March(DM dm, Market *m, Vec u, PetscInt *iterations)
   PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
   PetscCall(KSPSetOperators(ksp, A, A));
   PetscCall(KSPSetTolerances(ksp, 1e-8, 0, PETSC_DEFAULT, PETSC_DEFAULT));
-  PetscCall(KSPSetErrorIfNotConverged(ksp, PETSC_TRUE));
   PetscCall(KSPSetFromOptions(ksp));
+  PetscCall(AcceptRoundingLevel(ksp));
   for (PetscInt solve = 0; solve < m->steps + 2; solve++) {
     PetscCall(KSPSolve(ksp, b, next));
+    PetscCall(CheckSolve(ksp));
     PetscCall(VecAXPBY(u, solve < 4 ? 1 : 2, solve < 4 ? 0 : -1, next));
     PetscCall(MatMult(M, u, b));
   }

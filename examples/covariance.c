@@ -1,87 +1,27 @@
 static const char help[] = "Computes the covariance of u, where -Laplace u = f for a random f, on any mesh:\n"
                            "(A x A) U = F on a sparse tensor product of algebraic multigrid levels.\n\n";
 
-#include "covariance/problem.h"
-#include <petsctime.h>
-#include <sys/resource.h>
+/* If A u = f and f has the covariance F, then u has the covariance U with (A x A) U = F. On a mesh of N nodes U has N^2
+   entries. Multigrid makes coarse levels from A, and the sparse product keeps only the pairs of a fine level with a
+   coarse one. The support library reads the mesh, assembles A and the mass matrix, and defines the kernels of F. */
+#include "support/check.h"
+#include "support/covariance/kernel.h"
+#include "support/covariance/output.h"
+#include "support/report.h"
+#include <petscsg.h>
 
-typedef enum { LOAD_LOWRANK, LOAD_INTERPOLATE } Load;
-
-typedef struct {
-  char mesh[PETSC_MAX_PATH_LEN], stiffness[PETSC_MAX_PATH_LEN], mass[PETSC_MAX_PATH_LEN],
-      coordinates[PETSC_MAX_PATH_LEN];
-  char varianceFile[PETSC_MAX_PATH_LEN], rowFile[PETSC_MAX_PATH_LEN];
-  PetscInt load, exact, samples;
-  PetscInt row, rowUnknown; /* a node of the input, and its unknown or -1 */
-  Kernel kernel;
-} Options;
-
-static PetscErrorCode ReadOptions(Options *o)
-{
-  const char *const kernels[] = {"one", "gaussian", "exponential"}, *const loads[] = {"lowrank", "interpolate"};
-  const char *const exact[] = {"none", "disk", "lowrank", "full"};
-  const size_t length = PETSC_MAX_PATH_LEN;
-  PetscBool vtk;
-
-  PetscFunctionBeginUser;
-  *o = (Options){.samples = 4000, .kernel = {.length = 1, .rtol = 1e-8}};
-  PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "Covariance problem", NULL);
-  PetscCall(PetscOptionsString("-mesh", "Gmsh file of triangles or tetrahedra", NULL, "", o->mesh, length, NULL));
-  PetscCall(PetscOptionsString("-stiffness", "Matrix Market or PETSc binary file, in place of a mesh", NULL, "",
-                               o->stiffness, length, NULL));
-  PetscCall(PetscOptionsString("-mass", "Its mass matrix; the identity if not given", NULL, "", o->mass, length, NULL));
-  PetscCall(PetscOptionsString("-coordinates", "Its nodes, as a matrix with one row each", NULL, "", o->coordinates,
-                               length, NULL));
-  PetscCall(PetscOptionsEList("-kernel", "Covariance of f", NULL, kernels, 3, kernels[0], &o->kernel.type, NULL));
-  PetscCall(PetscOptionsReal("-length", "l in exp(-r^2 / l) or exp(-r / l)", NULL, o->kernel.length, &o->kernel.length,
-                             NULL));
-  o->load = o->kernel.type == KERNEL_EXPONENTIAL ? LOAD_INTERPOLATE : LOAD_LOWRANK;
-  PetscCall(
-      PetscOptionsEList("-load", "How the kernel is approximated", NULL, loads, 2, loads[o->load], &o->load, NULL));
-  PetscCall(PetscOptionsReal("-lowrank_rtol", "Tolerance of the pivoted Cholesky factor", NULL, o->kernel.rtol,
-                             &o->kernel.rtol, NULL));
-  PetscCall(PetscOptionsEList("-exact", "Solution to compare with", NULL, exact, 4, exact[0], &o->exact, NULL));
-  PetscCall(
-      PetscOptionsRangeInt("-samples", "Node pairs for the error", NULL, o->samples, &o->samples, NULL, 1, 10000000));
-  PetscCall(PetscOptionsString("-variance_file", "Writes the variance (.vtu or text)", NULL, "", o->varianceFile,
-                               length, NULL));
-  PetscCall(PetscOptionsString("-row_file", "Writes one row of the covariance", NULL, "", o->rowFile, length, NULL));
-  PetscCall(PetscOptionsInt("-row", "Its node, counted from 0 in the file's order", NULL, o->row, &o->row, NULL));
-  PetscOptionsEnd();
-  PetscCheck(!*o->mesh != !*o->stiffness, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
-             "Give either -mesh FILE.msh or -stiffness FILE");
-  PetscCheck(!*o->mesh || (!*o->mass && !*o->coordinates), PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
-             "-mass and -coordinates go with -stiffness; drop them");
-  PetscCheck(*o->mesh || *o->coordinates || o->kernel.type == KERNEL_ONE, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
-             "This kernel needs distances; give -coordinates FILE");
-  PetscCheck(o->kernel.length > 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-length must be positive");
-  for (int k = 0; k < 2; k++) {
-    PetscCall(PetscStrendswith(k ? o->rowFile : o->varianceFile, ".vtu", &vtk));
-    PetscCheck(!vtk || *o->mesh, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
-               "VTK output needs -mesh; name a text file instead");
-  }
-  PetscFunctionReturn(0);
-}
-
-/* Prints the seconds since the last call. */
-static PetscErrorCode Lap(const char step[], PetscLogDouble *clock)
-{
-  const PetscLogDouble before = *clock;
-
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
-  PetscCall(PetscTime(clock));
-  if (step) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "seconds_%s: %.4f\n", step, *clock - before));
-  PetscFunctionReturn(0);
-}
-
+/* Both directions of the product are the same domain. The library chooses the coarse levels by an estimate of the
+   error, which needs a symmetric matrix. For any other, spend a million pairs of nodes, which is all
+   of them up to 1000 nodes. */
 static PetscErrorCode CreateSpace(const Domain *domain, DM *dm)
 {
+  const PetscInt coarseSize = domain->symmetric ? PETSC_DECIDE : PetscMax(10, 1000000 / domain->size);
   PetscInt dim;
 
   PetscFunctionBeginUser;
   PetscCall(DMSGCreate(PETSC_COMM_WORLD, 2, 1, dm));
   for (PetscInt p = 0; p < 2; p++) PetscCall(DMSGSetAxisMatrices(*dm, p, domain->stiffness, domain->mass));
+  PetscCall(DMSGSetAMGCoarsening(*dm, PETSCSG_COARSEN_RUGE_STUEBEN, PETSC_DEFAULT, coarseSize, PETSC_DEFAULT));
   PetscCall(DMSetFromOptions(*dm));
   PetscCall(DMGetDimension(*dm, &dim));
   PetscCheck(dim == 2, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "A covariance has two directions; drop -dm_sg_dim");
@@ -89,21 +29,23 @@ static PetscErrorCode CreateSpace(const Domain *domain, DM *dm)
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode ComputeLoad(DM dm, Options *options, Vec b)
+/* A rough kernel is sampled at pairs of nodes. A smooth one is L L^T for an L of few columns. */
+static PetscErrorCode ComputeLoad(DM dm, Kernel *kernel, Vec b)
 {
-  Mat F = NULL;
+  Mat L = NULL;
 
   PetscFunctionBeginUser;
-  if (options->load == LOAD_INTERPOLATE) PetscCall(DMSGComputeKernelLoad(dm, EvaluateKernel, &options->kernel, b));
+  if (kernel->load == LOAD_INTERPOLATE) PetscCall(DMSGComputeKernelLoad(dm, EvaluateKernel, kernel, b));
   else {
-    PetscCall(CreateLoadFactor(&options->kernel, &F));
-    PetscCall(DMSGComputeLowRankLoad(dm, (Mat[]){F, F}, b));
+    PetscCall(CreateLoadFactor(kernel, &L));
+    PetscCall(DMSGComputeLowRankLoad(dm, (Mat[]){L, L}, b));
   }
-  PetscCall(MatDestroy(&F));
+  PetscCall(MatDestroy(&L));
   PetscFunctionReturn(0);
 }
 
-/* The frame matrix is singular, and only the plain residual shows how well its system is solved. */
+/* The combination technique solves this system in one step. The levels overlap, so the matrix is singular, and only the
+   plain residual shows how well it is solved. */
 static PetscErrorCode CreateSolver(Mat A, KSP *ksp)
 {
   PetscBool known, symmetric, cg, normGiven;
@@ -121,109 +63,73 @@ static PetscErrorCode CreateSolver(Mat A, KSP *ksp)
   PetscCall(PetscObjectTypeCompare((PetscObject)*ksp, KSPCG, &cg));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_norm_type", &normGiven));
   if (cg && !normGiven) PetscCall(KSPSetNormType(*ksp, KSP_NORM_UNPRECONDITIONED));
+  PetscCall(AcceptRoundingLevel(*ksp));
+  PetscCall(KSPSetUp(*ksp));
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode WriteFields(DM dm, Vec u, const Options *options)
+/* U is never formed. Its diagonal, the variance, and any one of its rows are fields on the mesh. */
+static PetscErrorCode WriteFields(DM dm, Vec u, const Domain *domain, const Output *output)
 {
-  const Domain *domain = options->kernel.domain;
-  PetscMPIInt rank;
+  PetscInt unknown;
   Vec field;
 
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
   PetscCall(VecCreateSeq(PETSC_COMM_SELF, domain->size, &field));
-  if (*options->varianceFile) {
+  if (*output->varianceFile) {
     PetscCall(DMSGEvaluateDiagonal(dm, u, field));
-    if (!rank) PetscCall(DomainWriteField(domain, field, "variance", options->varianceFile));
+    PetscCall(DomainWriteFields(domain, 1, &field, (const char *[]){"variance"}, output->varianceFile));
   }
-  if (*options->rowFile) {
-    if (options->rowUnknown < 0) PetscCall(VecZeroEntries(field));
-    else PetscCall(DMSGEvaluateRow(dm, u, 1, (PetscInt[]){options->rowUnknown, 0}, field));
-    if (!rank) PetscCall(DomainWriteField(domain, field, "covariance", options->rowFile));
+  if (*output->rowFile) {
+    PetscCall(DomainFindUnknown(domain, output->row, &unknown));
+    if (unknown < 0) PetscCall(VecZeroEntries(field)); /* u = 0 on the boundary */
+    else PetscCall(DMSGEvaluateRow(dm, u, 1, (PetscInt[]){unknown, 0}, field));
+    PetscCall(DomainWriteFields(domain, 1, &field, (const char *[]){"covariance"}, output->rowFile));
   }
   PetscCall(VecDestroy(&field));
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode ReportMemory(void)
-{
-  struct rusage usage;
-  double gigabytes = getrusage(RUSAGE_SELF, &usage) ? 0 : 1024e-9 * (double)usage.ru_maxrss;
-
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &gigabytes, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "gigabytes: %.3f\n", gigabytes));
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode Report(DM dm, Options *options, KSP ksp, Vec b, Vec u)
-{
-  PetscInt unknowns, iterations;
-  PetscInt64 inComponents;
-  PetscScalar energy;
-  PetscReal error = 0, estimate;
-  PetscBool combined;
-  PC pc;
-
-  PetscFunctionBeginUser;
-  if (options->exact) PetscCall(ComputeError(dm, u, &options->kernel, (Exact)options->exact, options->samples, &error));
-  PetscCall(ReportMemory());
-  PetscCall(VecGetSize(u, &unknowns));
-  PetscCall(KSPGetIterationNumber(ksp, &iterations));
-  PetscCall(VecDot(b, u, &energy));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "nodes: %" PetscInt_FMT "\nunknowns: %" PetscInt_FMT "\n",
-                        options->kernel.domain->size, unknowns));
-  PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSG_COMBI, &combined));
-  if (combined) {
-    PetscCall(PCSGCombiGetSize(pc, NULL, &inComponents));
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "component_unknowns: %" PetscInt64_FMT "\n", inComponents));
-  }
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "iterations: %" PetscInt_FMT "\n", iterations));
-  PetscCall(DMSGEstimateSparseError(dm, &estimate));
-  if (estimate >= 0) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error_estimate: %.3e\n", (double)estimate));
-  if (options->exact) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error_rel: %.6e\n", (double)error));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "energy: %.10e\n", (double)energy));
-  PetscFunctionReturn(0);
-}
-
 int main(int argc, char **argv)
 {
-  KSPConvergedReason reason;
-  PetscLogDouble clock = 0;
-  Options options;
+  PetscScalar energy;
   Domain domain;
+  Kernel kernel;
+  Output output;
   DM dm;
   Mat A;
   Vec u, b;
   KSP ksp;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, help));
-  PetscCall(ReadOptions(&options));
-  PetscCall(Lap(NULL, &clock));
-  if (*options.mesh) PetscCall(DomainFromMesh(options.mesh, &domain));
-  else PetscCall(DomainFromMatrices(options.stiffness, options.mass, options.coordinates, &domain));
-  options.kernel.domain = &domain;
-  if (*options.rowFile) PetscCall(DomainFindUnknown(&domain, options.row, &options.rowUnknown));
-  if (!PetscGlobalRank) PetscCall(MatViewFromOptions(domain.stiffness, NULL, "-stiffness_view"));
-  PetscCall(Lap("input", &clock));
+  PetscCall(OutputFromOptions(&output));
+  PetscCall(KernelFromOptions(&domain, &kernel));
+  PetscCall(ReportSeconds(NULL));
+  PetscCall(DomainFromOptions(&domain));
+  PetscCall(OutputCheck(&output, &domain));
+  PetscCall(ReportSeconds("input"));
 
   PetscCall(CreateSpace(&domain, &dm));
-  PetscCall(Lap("space", &clock));
-  PetscCall(DMCreateMatrix(dm, &A));
+  PetscCall(ReportSeconds("space"));
+  PetscCall(DMCreateMatrix(dm, &A)); /* the Kronecker product of the directions' stiffness matrices */
   PetscCall(MatCreateVecs(A, &u, &b));
-  PetscCall(ComputeLoad(dm, &options, b));
-  PetscCall(Lap("load", &clock));
+  PetscCall(ComputeLoad(dm, &kernel, b));
+  PetscCall(ReportSeconds("load"));
   PetscCall(CreateSolver(A, &ksp));
-  PetscCall(KSPSetUp(ksp));
-  PetscCall(Lap("setup", &clock));
+  PetscCall(ReportSeconds("setup"));
   PetscCall(KSPSolve(ksp, b, u));
-  PetscCall(KSPGetConvergedReason(ksp, &reason));
-  PetscCall(Lap("solve", &clock));
-  if (reason > 0) PetscCall(WriteFields(dm, u, &options));
-  PetscCall(Lap("output", &clock));
-  PetscCall(Report(dm, &options, ksp, b, u));
+  PetscCall(ReportSeconds("solve"));
+  PetscCall(CheckSolve(ksp));
+  PetscCall(WriteFields(dm, u, &domain, &output));
+  PetscCall(ReportSeconds("output"));
+
+  PetscCall(ReportReferenceError(dm, u, &kernel));
+  PetscCall(ReportMemory());
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "nodes: %" PetscInt_FMT "\n", domain.size));
+  PetscCall(ReportSolve(ksp));
+  PetscCall(ReportSparseError(dm)); /* what the sparse product loses, which no residual shows */
+  PetscCall(VecDot(b, u, &energy));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "energy: %.10e\n", (double)energy));
 
   PetscCall(KSPDestroy(&ksp));
   PetscCall(VecDestroy(&b));
@@ -232,5 +138,5 @@ int main(int argc, char **argv)
   PetscCall(DMDestroy(&dm));
   PetscCall(DomainDestroy(&domain));
   PetscCall(PetscFinalize());
-  return reason < 0;
+  return 0;
 }

@@ -1,5 +1,6 @@
 static const char help[] = "The heat equation in 6 dimensions with TS: M u' + A u = 0, by implicit steps.\n\n";
 
+#include "support/check.h"
 #include <petscsg.h>
 #include <petscts.h>
 
@@ -105,8 +106,11 @@ int main(int argc, char **argv)
   PetscCall(KSPSetType(ksp, KSPCG));
   PetscCall(KSPSetTolerances(ksp, 1e-8, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(KSPMonitorSet(ksp, CountIterations, &heat, NULL));
+  PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE)); /* CheckTimeSteps() says more */
   PetscCall(TSSetFromOptions(ts));
+  PetscCall(AcceptRoundingLevel(ksp));
   PetscCall(TSSolve(ts, u));
+  PetscCall(CheckTimeSteps(ts));
   PetscCall(Report(dm, ts, u, &heat));
 
   PetscCall(TSDestroy(&ts));

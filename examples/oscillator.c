@@ -29,8 +29,9 @@ static PetscErrorCode CreateSpace(DM *dm)
 
 int main(int argc, char **argv)
 {
-  PetscInt dim, unknowns, iterations, converged;
-  PetscScalar energy = NAN;
+  PetscInt dim, unknowns, iterations;
+  EPSConvergedReason reason;
+  PetscScalar energy;
   DM dm;
   Mat H, M;
   EPS eps;
@@ -61,9 +62,12 @@ int main(int argc, char **argv)
   PetscCall(EPSSetFromOptions(eps));
   PetscCall(EPSSolve(eps));
 
-  PetscCall(EPSGetConverged(eps, &converged));
-  if (converged) PetscCall(EPSGetEigenvalue(eps, 0, &energy, NULL));
+  PetscCall(EPSGetConvergedReason(eps, &reason));
   PetscCall(EPSGetIterationNumber(eps, &iterations));
+  PetscCheck(reason > 0, PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED,
+             "The eigensolver ended with %s after %" PetscInt_FMT " iterations; raise -eps_max_it or -eps_tol",
+             EPSConvergedReasons[reason], iterations);
+  PetscCall(EPSGetEigenvalue(eps, 0, &energy, NULL));
   PetscCall(MatGetSize(H, &unknowns, NULL));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD,
                         "unknowns: %" PetscInt_FMT "\niterations: %" PetscInt_FMT "\neigenvalue: %.8f\n", unknowns,
@@ -74,5 +78,5 @@ int main(int argc, char **argv)
   PetscCall(MatDestroy(&H));
   PetscCall(DMDestroy(&dm));
   PetscCall(SlepcFinalize());
-  return !converged;
+  return 0;
 }

@@ -1,5 +1,7 @@
 static const char help[] = "Solves -sum_p alpha_p d_p^2 u + lambda u = f on a sparse grid in any dimension.\n\n";
 
+#include "support/check.h"
+#include "support/report.h"
 #include <petscsg.h>
 
 enum { MAX_DIM = 256 };
@@ -13,6 +15,7 @@ typedef struct {
   PetscScalar energy;  /* of the last solve */
 } Problem;
 
+/* f is a product of one factor for each direction, so its load needs only integrals in one variable. */
 static PetscErrorCode Factor(PETSC_UNUSED PetscInt term, PetscInt direction, PetscInt n, const PetscReal x[],
                              PetscScalar f[], void *ctx)
 {
@@ -100,6 +103,7 @@ static PetscErrorCode ComputeLoad(DM dm, Problem *problem, Mat A, Vec work, Vec 
   PetscFunctionReturn(0);
 }
 
+/* Assembles and solves on one space. -dm_sg_study calls it on each level. */
 static PetscErrorCode Solve(DM dm, KSP ksp, Vec u, void *ctx)
 {
   Problem *problem = ctx;
@@ -113,44 +117,28 @@ static PetscErrorCode Solve(DM dm, KSP ksp, Vec u, void *ctx)
   PetscCall(ComputeLoad(dm, problem, A, u, b));
   PetscCall(KSPSetOperators(ksp, A, A));
   PetscCall(KSPSolve(ksp, b, u));
+  PetscCall(CheckSolve(ksp));
   PetscCall(VecDot(b, u, &problem->energy));
   PetscCall(VecDestroy(&b));
   PetscCall(MatDestroy(&A));
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode ComputeMaximumError(DM dm, Vec u, PetscReal *error, PETSC_UNUSED void *ctx)
+static PetscErrorCode Error(DM dm, Vec u, PetscReal *error, PETSC_UNUSED void *ctx)
 {
   Problem sine = {.rhs = RHS_SINE, .amplitude = 1};
-  Vec difference, values;
 
-  PetscFunctionBeginUser;
-  PetscCall(VecDuplicate(u, &difference));
-  PetscCall(DMSGInterpolate(dm, Source, &sine, difference));
-  PetscCall(VecAXPY(difference, -1, u));
-  PetscCall(DMSGCreatePointVector(dm, &values));
-  PetscCall(DMSGCoefficientsToValues(dm, difference, values));
-  PetscCall(VecNorm(values, NORM_INFINITY, error));
-  PetscCall(VecDestroy(&values));
-  PetscCall(VecDestroy(&difference));
-  PetscFunctionReturn(0);
+  return ComputeMaximumError(dm, u, Source, &sine, error);
 }
 
 static PetscErrorCode Report(DM dm, const Problem *problem, KSP ksp, Vec u)
 {
-  PetscReal largest, smallest, error;
-  PetscInt unknowns, iterations;
+  PetscReal error;
 
   PetscFunctionBeginUser;
-  PetscCall(VecGetSize(u, &unknowns));
-  PetscCall(KSPGetIterationNumber(ksp, &iterations));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "unknowns: %" PetscInt_FMT "\niterations: %" PetscInt_FMT "\n", unknowns,
-                        iterations));
-  PetscCall(KSPComputeExtremeSingularValues(ksp, &largest, &smallest));
-  if (iterations && smallest > 0)
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "condition: %.6f\n", (double)(largest / smallest)));
+  PetscCall(ReportSolve(ksp));
   if (problem->rhs == RHS_SINE) {
-    PetscCall(ComputeMaximumError(dm, u, &error, NULL));
+    PetscCall(Error(dm, u, &error, NULL));
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error_max: %.6e\n", (double)error));
   }
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "energy: %.10e\n", (double)problem->energy));
@@ -159,7 +147,6 @@ static PetscErrorCode Report(DM dm, const Problem *problem, KSP ksp, Vec u)
 
 int main(int argc, char **argv)
 {
-  KSPConvergedReason reason;
   Problem problem;
   PetscInt dim;
   DM dm;
@@ -179,16 +166,16 @@ int main(int argc, char **argv)
   PetscCall(KSPSetTolerances(ksp, 1e-10, 0, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(KSPSetComputeSingularValues(ksp, PETSC_TRUE));
   PetscCall(KSPSetFromOptions(ksp));
-  PetscCall(DMSGStudyFromOptions(dm, ksp, Solve, problem.rhs == RHS_SINE ? ComputeMaximumError : NULL, &problem));
+  PetscCall(AcceptRoundingLevel(ksp));
+  PetscCall(DMSGStudyFromOptions(dm, ksp, Solve, problem.rhs == RHS_SINE ? Error : NULL, &problem));
 
   PetscCall(DMCreateGlobalVector(dm, &u));
   PetscCall(Solve(dm, ksp, u, &problem));
-  PetscCall(KSPGetConvergedReason(ksp, &reason));
   PetscCall(Report(dm, &problem, ksp, u));
 
   PetscCall(KSPDestroy(&ksp));
   PetscCall(VecDestroy(&u));
   PetscCall(DMDestroy(&dm));
   PetscCall(PetscFinalize());
-  return reason < 0;
+  return 0;
 }

@@ -27,16 +27,34 @@ def call(name: str, *arguments: Any) -> None:
         raise PETSc.Error(code)
 
 
+def check(ksp: PETSc.KSP, matrix: PETSc.Mat, load: PETSc.Vec, solution: PETSc.Vec) -> None:
+    """Exits with the reason, unless the solve met its tolerance or only rounding errors are left."""
+    reasons, reason = PETSc.KSP.ConvergedReason, ksp.getConvergedReason()
+    if reason == reasons.CONVERGED_ITS and ksp.getNormType() != PETSc.KSP.NormType.NONE:
+        reason = reasons.DIVERGED_MAX_IT  # GCR calls it converged when it runs out of iterations
+    if reason > 0:
+        return
+    noise = solution.duplicate()
+    noise.setRandom()
+    noise.pointwiseMult(noise - 0.5, solution)
+    rounding = 20 * np.finfo(float).eps * (matrix * noise).norm()
+    residual = (load - matrix * solution).norm()
+    if not residual <= min(rounding, 1e-3 * load.norm()):
+        name = next(name for name, value in vars(reasons).items() if value == reason)
+        sys.exit(f"The solve ended with {name} after {ksp.getIterationNumber()} iterations, at a true relative "
+                 f"residual of {residual / load.norm():.1e}")
+
+
 def solve(matrix: PETSc.Mat, load: PETSc.Vec, pc_type: str) -> tuple[PETSc.Vec, int]:
     ksp = PETSc.KSP().create()
     ksp.setOperators(matrix)
     ksp.setType("cg")
     ksp.getPC().setType(pc_type)
     ksp.setTolerances(rtol=1e-8)
-    ksp.setErrorIfNotConverged(True)
     ksp.setFromOptions()
     solution = load.duplicate()
     ksp.solve(load, solution)
+    check(ksp, matrix, load, solution)
     return solution, ksp.getIterationNumber()
 
 

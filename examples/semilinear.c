@@ -1,6 +1,7 @@
 static const char help[] =
     "Solves -laplace u + c u^3 = f in 4 dimensions with SNES. The cube is taken at the grid points.\n\n";
 
+#include "support/check.h"
 #include <petscsg.h>
 #include <petscsnes.h>
 
@@ -72,7 +73,6 @@ static PetscErrorCode Report(DM dm, SNES snes, Vec u, PetscInt dim)
 int main(int argc, char **argv)
 {
   Problem problem = {.c = 50};
-  SNESConvergedReason reason;
   DM dm;
   Vec u, b;
   SNES snes;
@@ -98,7 +98,7 @@ int main(int argc, char **argv)
   PetscCall(SNESSetUseMatrixFree(snes, PETSC_TRUE, PETSC_FALSE));
   PetscCall(SNESSetFromOptions(snes));
   PetscCall(SNESSolve(snes, b, u));
-  PetscCall(SNESGetConvergedReason(snes, &reason));
+  PetscCall(CheckNonlinearSolve(snes));
   PetscCall(Report(dm, snes, u, problem.dim));
 
   PetscCall(SNESDestroy(&snes));
@@ -110,5 +110,5 @@ int main(int argc, char **argv)
   PetscCall(MatDestroy(&problem.laplacian));
   PetscCall(DMDestroy(&dm));
   PetscCall(PetscFinalize());
-  return reason < 0;
+  return 0;
 }

@@ -1,12 +1,18 @@
 # The covariance example: its readers, linked into their own test, and its results on meshes that Gmsh makes.
-file(GLOB readers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/covariance/*.c)
-target_sources(test_covariance_files PRIVATE ${readers})
+target_link_libraries(test_covariance_files PRIVATE examples_support)
 
 foreach(study disk plate inputs)
   add_test(NAME covariance.${study}
            COMMAND ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/covariance_studies.py ${study} ${MPIEXEC_EXECUTABLE}
                    $<TARGET_FILE:example_covariance>)
   set_tests_properties(covariance.${study} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 300)
+endforeach()
+
+foreach(case elements meshes solves matrices)
+  add_test(NAME covariance.${case}
+           COMMAND ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/covariance_inputs.py ${case} ${MPIEXEC_EXECUTABLE}
+                   $<TARGET_FILE:example_covariance> "$<TARGET_PROPERTY:examples_support,INTERFACE_COMPILE_DEFINITIONS>")
+  set_tests_properties(covariance.${case} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 300)
 endforeach()
 
 # Before any work: the matrix file is not even opened.

@@ -1,7 +1,8 @@
 /* The covariance example reads files as people save them, says where a bad one is bad, and survives damaged ones. */
 // ranks: 1
 #include "support/scratch.h"
-#include "../examples/covariance/domain.h"
+#include "../examples/support/files/files.h"
+#include "../examples/support/mesh/domain.h"
 
 /* A square of four triangles round one inner node, whose stiffness is 4. */
 #define NODES_2 "$Nodes\n6\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n7 0.5 0.5 0\n9 5 5 0\n$EndNodes\n"
@@ -48,11 +49,13 @@ static const struct {
     {1, "$MeshFormat\n4 0 8\n", ":2: format 4.0 is not read"},
     {1, FORMAT_2 NODES_2 "$Elements\n5\n" TRIANGLES_2, ":18: the file ends before the last element"},
     {1, FORMAT_2 NODES_2 "$Elements\n1\n1 2 0 1 2 8\n$EndElements\n", ":15: the element has node 8"},
-    {1, FORMAT_2 NODES_2 "$Elements\n5\n1 3 0 1 2 3 4\n" TRIANGLES_2 "$EndElements\n",
-     ":15: this element is not a linear"},
+    {1, FORMAT_2 NODES_2 "$Elements\n5\n1 21 0 1 2 3 4\n" TRIANGLES_2 "$EndElements\n",
+     ":15: this element is not of order 1 or 2"},
     {1, FORMAT_2 NODES_2 "$Elements\n1\n1 1 0 1 2\n$EndElements\n", "no triangles or tetrahedra"},
     {1, FORMAT_2 NODES_2 "$Elements\n1\n1 2 0 1 2 7\n$EndElements\n", "every node is on the boundary"},
-    {1, FORMAT_2 NODES_2 "$Elements\n5\n" TRIANGLES_2 "6 2 0 1 3 9\n$EndElements\n", "cell 5 is flat"}};
+    {1, FORMAT_2 NODES_2 "$Elements\n5\n" TRIANGLES_2 "6 2 0 1 3 9\n$EndElements\n", "cell 5 is flat"},
+    {1, FORMAT_2 NODES_2 "$Elements\n5\n" TRIANGLES_2 "6 3 0 2 9 1 4\n$EndElements\n",
+     "cell 5, at (1., 0., 0.), folds"}};
 
 static char name[PETSC_MAX_PATH_LEN];
 
@@ -213,6 +216,30 @@ static PetscErrorCode CheckBinaryMatrix(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Parabola(PetscInt dim, PetscInt n, const PetscReal x[], PetscScalar f[], PETSC_UNUSED void *ctx)
+{
+  for (PetscInt k = 0; k < n; k++) f[k] = PetscSqr(x[k * dim]);
+  return PETSC_SUCCESS;
+}
+
+/* The hat's gradient has length 2 everywhere, so its stiffness is 4 times the coefficient's integral. */
+static PetscErrorCode CheckCoefficient(void)
+{
+  PetscScalar entry;
+  Domain domain;
+  Mat K;
+
+  PetscFunctionBegin;
+  PetscCall(WriteBytes(name, strlen(meshes[0]), meshes[0]));
+  PetscCall(DomainFromMesh(name, &domain));
+  PetscCall(DomainAssemble(&domain, Parabola, NULL, &K, NULL));
+  PetscCall(MatGetValue(K, 0, 0, &entry));
+  ExpectClose(entry, 4.0 / 3, 1e-14);
+  PetscCall(MatDestroy(&K));
+  PetscCall(DomainDestroy(&domain));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode RunTests(void)
 {
   PetscScalar sum;
@@ -235,6 +262,7 @@ PetscErrorCode RunTests(void)
   }
   for (int k = 0; k < 4; k++) PetscCall(CheckBinaryMesh((PetscBool)(k / 2), (PetscBool)(k % 2)));
   PetscCall(CheckBinaryMatrix());
+  PetscCall(CheckCoefficient());
   Expect(!remove(name), "Cannot remove %s", name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

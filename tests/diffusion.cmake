@@ -1,5 +1,5 @@
-file(GLOB problems CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/diffusion/*.c)
-target_sources(test_published_forms PRIVATE ${problems})
+target_sources(test_published_forms PRIVATE ${PROJECT_SOURCE_DIR}/examples/diffusion/solve.c)
+target_link_libraries(test_published_forms PRIVATE examples_support)
 
 set(diffusion $<TARGET_FILE:example_diffusion>)
 petscsg_add_test(diffusion RANKS 2 COMMAND ${diffusion} -problem curved -dm_sg_level 6 -dm_sg_basis hierarchical
@@ -12,3 +12,5 @@ foreach(form semiorthogonal swept)
 endforeach()
 
 petscsg_add_test(basket RANKS 2 COMMAND $<TARGET_FILE:example_basket> EXPECT error_rel<=2e-3)
+petscsg_add_test(basket_stopped RANKS 1 COMMAND $<TARGET_FILE:example_basket> -dm_sg_dim 2 -ksp_max_it 1 FAILS "DIVERGED_ITS")
+petscsg_add_test(diffusion_stopped RANKS 1 COMMAND ${diffusion} -dm_sg_dim 2 -ksp_max_it 1 FAILS "DIVERGED_ITS")

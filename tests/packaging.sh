@@ -5,7 +5,7 @@ way=$1 build=$2 petsc=$3
 source=$(realpath "$(dirname "$0")/..")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-cp "$source"/tests/consumer/* "$source/examples/poisson.c" "$work"
+cp -r "$source"/tests/consumer/* "$source"/examples/{poisson.c,support} "$work"
 cd "$work"
 
 succeeds() {
@@ -33,7 +33,8 @@ build_with_cmake() {
 
 build_with_pkg_config() {
   read -ra flags <<<"$(PKG_CONFIG_PATH=$(dirname "$(find "$1" -name petscsg.pc)") pkg-config --cflags --libs petscsg)"
-  for program in by_name poisson; do cc -Wl,--as-needed $program.c -o $program "${flags[@]}"; done
+  cc -Wl,--as-needed by_name.c -o by_name "${flags[@]}"
+  cc -Wl,--as-needed poisson.c support/*.c -o poisson "${flags[@]}"
   run_by_name ./by_name
   run_poisson .
 }

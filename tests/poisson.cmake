@@ -18,3 +18,13 @@ petscsg_add_test(poisson_reaction RANKS 2 EXPECT energy>=0.99e-8 energy<=1e-8
 petscsg_add_test(poisson_negative_alpha RANKS 2 COMMAND ${poisson} -alpha 1,-1,1 FAILS "not elliptic")
 petscsg_add_test(poisson_short_weights RANKS 2 COMMAND ${poisson} -dm_sg_weights 1,2 FAILS "one for each of the 3")
 petscsg_add_test(poisson_block_jacobi RANKS 2 COMMAND ${poisson} -pc_type bjacobi FAILS "use -pc_type sgprewavelet")
+
+# GCR calls a solve converged when it runs out of iterations.
+foreach(method cg gcr)
+  petscsg_add_test(poisson_stopped_${method} RANKS 2 COMMAND ${poisson} -ksp_type ${method} -ksp_max_it 2
+                   FAILS "DIVERGED_ITS after 2 iterations")
+endforeach()
+# No residual gets this small. The bounds are those of poisson_sine.
+petscsg_add_test(poisson_rounding RANKS 2
+                 COMMAND ${poisson} -dm_sg_dim 4 -dm_sg_level 5 -ksp_type richardson -ksp_rtol 1e-20
+                 EXPECT iterations<=64 error_max>=4.311747e-3 error_max<=4.311749e-3 energy>=2.4650872374)

@@ -1,6 +1,6 @@
 /* The problems of examples/diffusion against the tables of Hartmann and Pflaum, and against those of a dense model. */
 // ranks: 1 2
-#include "../examples/diffusion/problem.h"
+#include "../examples/diffusion/solve.h"
 #include "support/test.h"
 
 static const MatSGForm GALERKIN = MATSG_FORM_GALERKIN, SEMI = MATSG_FORM_SEMIORTHOGONAL, SWEPT = MATSG_FORM_SWEPT;

@@ -18,21 +18,38 @@ endforeach()
 
 petscsg_add_test(semilinear COMMAND $<TARGET_FILE:example_semilinear> EXPECT steps<=6 iterations<=30 error_mean<=1.7e-3)
 
+# A solve that fails says why, and one that only rounding keeps from its tolerance is accepted.
+set(semilinear $<TARGET_FILE:example_semilinear> -dm_sg_level 4)
+petscsg_add_test(adaptive_stopped RANKS 1 COMMAND ${adaptive} -ksp_max_it 1 FAILS "DIVERGED_ITS after 1")
+petscsg_add_test(heat_stopped RANKS 2 COMMAND ${heat} -dm_sg_dim 3 -ksp_type gcr -ksp_max_it 1 FAILS "with DIVERGED_ITS")
+petscsg_add_test(heat_rounding RANKS 1 COMMAND ${heat} -dm_sg_dim 3 -ksp_type richardson -ksp_rtol 1e-20
+                 EXPECT steps>=20 iterations<=64 error_l2<=3e-3)
+petscsg_add_test(semilinear_stopped RANKS 2 COMMAND ${semilinear} -snes_max_it 1 FAILS "DIVERGED_MAX_IT")
+petscsg_add_test(semilinear_rounding RANKS 1 COMMAND ${semilinear} -snes_rtol 1e-20 -snes_stol 0 -snes_max_it 10
+                 EXPECT error_mean<=0.05)
+
 # A Galerkin eigenvalue lies above the true one, which is 3.
 if(TARGET example_oscillator)
   petscsg_add_test(oscillator RANKS 1 2 COMMAND $<TARGET_FILE:example_oscillator> -dm_sg_level 6
                    EXPECT iterations<=50 eigenvalue>=3 eigenvalue<=3.011)
+  petscsg_add_test(oscillator_stopped RANKS 1 FAILS "DIVERGED_ITS"
+                   COMMAND $<TARGET_FILE:example_oscillator> -dm_sg_level 3 -eps_max_it 2)
 endif()
 
-petscsg_add_test(progress RANKS 2 COMMAND ${adaptive} -dm_sg_dim 3 -sg_progress 0)
+# A test with a pattern to pass ignores the exit status, so the judge's complaint must fail it.
+petscsg_add_test(progress RANKS 2 COMMAND ${adaptive} -dm_sg_dim 3 -sg_progress 0 EXPECT estimate<=0.05 error_energy<=0.06)
 set_tests_properties(progress.np2 PROPERTIES PASS_REGULAR_EXPRESSION " s\\] adaptive unknowns: 7\n")
+set_property(TEST progress.np2 APPEND PROPERTY FAIL_REGULAR_EXPRESSION "CMake Error")
 
 # Debian has petsc4py for 32-bit indices only, and an interpreter cannot load a sanitised library.
 if(EXISTS ${PETSC_LIBDIR}/python3/dist-packages/petsc4py AND NOT PETSCSG_SANITIZE)
-  petscsg_add_test(petsc4py RANKS 1 2
-                   COMMAND env PYTHONPATH=${PETSC_LIBDIR}/python3/dist-packages ${PETSCSG_PYTHON}
-                           ${PROJECT_SOURCE_DIR}/examples/poisson.py -dll_append $<TARGET_FILE:petscsg>
+  set(python env PYTHONPATH=${PETSC_LIBDIR}/python3/dist-packages ${PETSCSG_PYTHON}
+             ${PROJECT_SOURCE_DIR}/examples/poisson.py -dll_append $<TARGET_FILE:petscsg>)
+  petscsg_add_test(petsc4py RANKS 1 2 COMMAND ${python}
                    EXPECT unknowns>=7937 iterations<=8 error_centre<=2e-4 assembled_iterations<=35 assembled_error<=1e-6)
+  petscsg_add_test(petsc4py_stopped RANKS 2 COMMAND ${python} -ksp_type gcr -ksp_max_it 1 FAILS "DIVERGED_MAX_IT after 1")
+  petscsg_add_test(petsc4py_rounding RANKS 1 COMMAND ${python} -ksp_rtol 1e-200 -ksp_atol 0 -ksp_max_it 20
+                   EXPECT error_centre<=2e-4 assembled_error<=1e-10)
 endif()
 
 add_test(NAME plotting COMMAND ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/plotting.py ${MPIEXEC_EXECUTABLE} -n 2

@@ -1,6 +1,9 @@
 /* Solves a problem on one space, and measures the error. */
-#include "problem.h"
+#include "solve.h"
+#include "../support/check.h"
+#include "../support/report.h"
 
+/* The closure is the space with its boundary points, which hold the boundary data. */
 static PetscBool NeedsClosure(const Run *run)
 {
   return (PetscBool)(run->problem->boundaryData && (run->interpolate || !run->problem->interior));
@@ -69,6 +72,7 @@ PetscErrorCode Solve(DM dm, KSP ksp, Vec u, void *ctx)
   PetscCall(ComputeLoad(dm, run, A, b));
   PetscCall(KSPSetOperators(ksp, A, A));
   PetscCall(KSPSolve(ksp, b, u));
+  PetscCall(CheckSolve(ksp));
   PetscCall(VecDot(b, u, &run->energy));
   PetscCall(VecDestroy(&b));
   PetscCall(MatDestroy(&A));
@@ -79,7 +83,7 @@ PetscErrorCode Error(DM dm, Vec u, PetscReal *error, void *ctx)
 {
   const Run *run = ctx;
   const Problem *problem = run->problem;
-  Vec whole = NULL, difference, values;
+  Vec whole = NULL;
 
   PetscFunctionBeginUser;
   if (NeedsClosure(run)) {
@@ -88,15 +92,8 @@ PetscErrorCode Error(DM dm, Vec u, PetscReal *error, void *ctx)
     PetscCall(VecGetDM(whole, &dm));
     u = whole;
   }
-  PetscCall(VecDuplicate(u, &difference));
-  PetscCall(DMSGInterpolate(dm, problem->interior && !whole ? problem->interior : problem->solution, problem->ctx,
-                            difference));
-  PetscCall(VecAXPY(difference, -1, u));
-  PetscCall(DMSGCreatePointVector(dm, &values));
-  PetscCall(DMSGCoefficientsToValues(dm, difference, values));
-  PetscCall(VecNorm(values, NORM_INFINITY, error));
-  PetscCall(VecDestroy(&values));
-  PetscCall(VecDestroy(&difference));
+  DMSGFunction *exact = problem->interior && !whole ? problem->interior : problem->solution;
+  PetscCall(ComputeMaximumError(dm, u, exact, problem->ctx, error));
   PetscCall(VecDestroy(&whole));
   PetscFunctionReturn(0);
 }

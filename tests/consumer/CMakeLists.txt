@@ -1,4 +1,4 @@
-# A user's project, which packaging.sh copies out of the checkout together with examples/poisson.c.
+# A user's project, which packaging.sh copies out of the checkout together with examples/poisson.c and its support.
 cmake_minimum_required(VERSION 3.18)
 project(consumer C)
 
@@ -15,3 +15,4 @@ foreach(program by_name poisson)
   add_executable(${program} ${program}.c)
   target_link_libraries(${program} PRIVATE petscsg::petscsg)
 endforeach()
+target_sources(poisson PRIVATE support/check.c support/report.c)

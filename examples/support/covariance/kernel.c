@@ -1,7 +1,35 @@
 /* The covariance of the random load. */
-#include "problem.h"
+#include "kernel.h"
 
 enum { MAX_RANK = 1000 };
+
+PetscErrorCode KernelFromOptions(const Domain *domain, Kernel *k)
+{
+  const char *const types[] = {"one", "gaussian", "exponential"}, *const loads[] = {"lowrank", "interpolate"};
+  const char *const exact[] = {"none", "disk", "lowrank", "full"};
+  char mesh[2] = "", coordinates[2] = ""; /* enough to see whether a file is named */
+
+  PetscFunctionBeginUser;
+  *k = (Kernel){.domain = domain, .length = 1, .rtol = 1e-8, .samples = 4000};
+  PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "Covariance of the load", NULL);
+  PetscCall(PetscOptionsEList("-kernel", "Covariance of f", NULL, types, 3, types[0], &k->type, NULL));
+  PetscCall(PetscOptionsReal("-length", "l in exp(-r^2 / l) or exp(-r / l)", NULL, k->length, &k->length, NULL));
+  k->load = k->type == KERNEL_EXPONENTIAL ? LOAD_INTERPOLATE : LOAD_LOWRANK;
+  PetscCall(
+      PetscOptionsEList("-load", "How the kernel is approximated", NULL, loads, 2, loads[k->load], &k->load, NULL));
+  PetscCall(
+      PetscOptionsReal("-lowrank_rtol", "Tolerance of the pivoted Cholesky factor", NULL, k->rtol, &k->rtol, NULL));
+  PetscCall(PetscOptionsEList("-exact", "Solution to compare with", NULL, exact, 4, exact[0], &k->exact, NULL));
+  PetscCall(
+      PetscOptionsRangeInt("-samples", "Node pairs for the error", NULL, k->samples, &k->samples, NULL, 1, 10000000));
+  PetscOptionsEnd();
+  PetscCheck(k->length > 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-length must be positive");
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-mesh", mesh, sizeof mesh, NULL));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-coordinates", coordinates, sizeof coordinates, NULL));
+  PetscCheck(*mesh || *coordinates || k->type == KERNEL_ONE, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "This kernel needs distances; give -mesh FILE, or -coordinates FILE with -stiffness");
+  PetscFunctionReturn(0);
+}
 
 PetscErrorCode EvaluateKernel(PETSC_UNUSED PetscInt dim, PetscInt n, const PetscInt nodes[], PetscScalar f[], void *ctx)
 {

@@ -1,5 +1,6 @@
 /* Solutions to compare with, and the error against them. */
-#include "problem.h"
+#include "../check.h"
+#include "kernel.h"
 
 enum { MAX_FULL_SIZE = 10000 };
 
@@ -21,6 +22,7 @@ static PetscErrorCode SolveColumns(Mat A, Mat B, Mat *X)
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, rows > MAX_FULL_SIZE ? PCHYPRE : PCLU));
   PetscCall(KSPSetFromOptions(ksp));
+  PetscCall(AcceptRoundingLevel(ksp));
   PetscCall(MatDuplicate(B, MAT_DO_NOT_COPY_VALUES, X));
   PetscCall(KSPMatSolve(ksp, B, *X));
   PetscCall(KSPDestroy(&ksp));
@@ -93,7 +95,7 @@ static PetscErrorCode EvaluateReference(Kernel *kernel, Exact exact, PetscInt sa
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode ComputeError(DM dm, Vec u, Kernel *kernel, Exact exact, PetscInt samples, PetscReal *error)
+PetscErrorCode ReportReferenceError(DM dm, Vec u, Kernel *kernel)
 {
   PetscReal difference = 0, norm = 0, random;
   PetscScalar *value, *expected;
@@ -102,8 +104,9 @@ PetscErrorCode ComputeError(DM dm, Vec u, Kernel *kernel, Exact exact, PetscInt 
   PetscMPIInt rank;
 
   PetscFunctionBeginUser;
+  if (kernel->exact == EXACT_NONE) PetscFunctionReturn(0);
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
-  if (rank) samples = 0;
+  const PetscInt samples = rank ? 0 : kernel->samples;
   PetscCall(PetscCalloc3(2 * samples, &pair, samples, &value, samples, &expected));
   PetscCall(PetscRandomCreate(PETSC_COMM_SELF, &generator));
   for (PetscInt k = 0; k < 2 * samples; k++) {
@@ -111,13 +114,12 @@ PetscErrorCode ComputeError(DM dm, Vec u, Kernel *kernel, Exact exact, PetscInt 
     pair[k] = (PetscInt)(random * (PetscReal)kernel->domain->size);
   }
   PetscCall(DMSGEvaluateNodes(dm, u, samples, pair, value));
-  if (!rank) PetscCall(EvaluateReference(kernel, exact, samples, pair, expected));
+  if (!rank) PetscCall(EvaluateReference(kernel, (Exact)kernel->exact, samples, pair, expected));
   for (PetscInt k = 0; k < samples; k++) {
     difference += PetscSqr(value[k] - expected[k]);
     norm += PetscSqr(expected[k]);
   }
-  if (!rank) *error = PetscSqrtReal(difference / norm);
-  PetscCallMPI(MPI_Bcast(error, 1, MPIU_REAL, 0, PETSC_COMM_WORLD));
+  if (!rank) PetscCall(PetscPrintf(PETSC_COMM_SELF, "error_rel: %.6e\n", (double)PetscSqrtReal(difference / norm)));
   PetscCall(PetscRandomDestroy(&generator));
   PetscCall(PetscFree3(pair, value, expected));
   PetscFunctionReturn(0);

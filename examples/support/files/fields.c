@@ -1,92 +1,108 @@
-/* Writes nodal values, as text or for ParaView. */
-#include "domain.h"
-#include <petscdmplex.h>
+/* Writes nodal values, as text or for ParaView. PETSc's VTK viewer has no cells of second order. */
+#include "../mesh/domain.h"
+#include <errno.h>
 
-/* One value at each vertex of the mesh, with zeros on the boundary. */
-static PetscErrorCode SpreadOverVertices(const Domain *domain, Vec field, Vec *onMesh)
+/* Zero on the boundary. */
+static double ValueAtNode(const Domain *domain, const PetscScalar field[], PetscInt node)
 {
-  const PetscScalar *inner;
-  PetscScalar *all;
+  const PetscInt unknown = domain->unknown ? domain->unknown[node] : node;
 
-  PetscFunctionBeginUser;
-  PetscCall(VecCreateSeq(PETSC_COMM_SELF, domain->mesh.vertices, onMesh));
-  PetscCall(VecGetArrayRead(field, &inner));
-  PetscCall(VecGetArray(*onMesh, &all));
-  for (PetscInt v = 0; v < domain->mesh.vertices; v++) all[v] = domain->unknown[v] < 0 ? 0 : inner[domain->unknown[v]];
-  PetscCall(VecRestoreArray(*onMesh, &all));
-  PetscCall(VecRestoreArrayRead(field, &inner));
-  PetscFunctionReturn(0);
+  return unknown < 0 ? 0 : field[unknown];
 }
 
-/* With one field on its vertices, which a DMPlex numbers after the cells. */
-static PetscErrorCode CreatePlex(const Mesh *mesh, const char fieldName[], DM *plex)
+static void WriteText(const Domain *domain, PetscInt count, const PetscScalar *field[], FILE *file)
 {
-  PetscSection section;
+  for (PetscInt v = 0; v < (domain->unknown ? domain->mesh.nodes : domain->size); v++)
+    for (PetscInt f = 0; f < count; f++)
+      (void)fprintf(file, "%.17g%c", ValueAtNode(domain, field[f], v), f + 1 < count ? ' ' : '\n');
+}
 
-  PetscFunctionBeginUser;
-  PetscCall(DMPlexCreateFromCellListPetsc(PETSC_COMM_SELF, mesh->dim, mesh->cells, mesh->vertices, mesh->dim + 1,
-                                          PETSC_FALSE, mesh->corner, 3, (const PetscReal *)mesh->point, plex));
-  PetscCall(PetscSectionCreate(PETSC_COMM_SELF, &section));
-  PetscCall(PetscSectionSetNumFields(section, 1));
-  PetscCall(PetscSectionSetFieldName(section, 0, fieldName));
-  PetscCall(PetscSectionSetChart(section, 0, mesh->cells + mesh->vertices));
-  for (PetscInt v = mesh->cells; v < mesh->cells + mesh->vertices; v++) {
-    PetscCall(PetscSectionSetDof(section, v, 1));
-    PetscCall(PetscSectionSetFieldDof(section, v, 0, 1));
+/* The XML names each array and its place in the raw data that follow. There an array begins with its size in bytes. */
+static void Declare(FILE *file, const char type[], const char name[], int components, int64_t bytes, int64_t *offset)
+{
+  (void)fprintf(file,
+                "<DataArray type=\"%s\" Name=\"%s\" NumberOfComponents=\"%d\" format=\"appended\" offset=\"%lld\"/>\n",
+                type, name, components, (long long)*offset);
+  *offset += 8 + bytes;
+}
+
+static void PutInteger(FILE *file, int64_t value)
+{
+  (void)fwrite(&value, sizeof value, 1, file);
+}
+
+static void WriteCells(const Mesh *mesh, int64_t cellNodes, FILE *file)
+{
+  int64_t end = 0, node[SHAPE_NODES];
+
+  PutInteger(file, 8 * cellNodes);
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+    const Shape *shape = ShapeOfType(mesh->type[cell]);
+
+    for (int k = 0; k < shape->vtkNodes; k++) node[k] = mesh->node[mesh->start[cell] + shape->vtkOrder[k]];
+    (void)fwrite(node, sizeof *node, (size_t)shape->vtkNodes, file);
   }
-  PetscCall(PetscSectionSetUp(section));
-  PetscCall(DMSetLocalSection(*plex, section));
-  PetscCall(PetscSectionDestroy(&section));
-  PetscFunctionReturn(0);
+  PutInteger(file, 8 * (int64_t)mesh->cells);
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+    end += ShapeOfType(mesh->type[cell])->vtkNodes;
+    PutInteger(file, end);
+  }
+  PutInteger(file, mesh->cells);
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) (void)fputc(ShapeOfType(mesh->type[cell])->vtkType, file);
 }
 
-static PetscErrorCode WriteVTK(const Mesh *mesh, Vec field, const char fieldName[], const char name[])
+static void WriteVTK(const Domain *domain, PetscInt count, const PetscScalar *field[], const char *const names[],
+                     FILE *file)
 {
-  PetscViewer viewer;
-  Vec shown;
-  DM plex;
+  const Mesh *mesh = &domain->mesh;
+  const int64_t nodes = mesh->nodes, cells = mesh->cells;
+  int64_t cellNodes = 0, offset = 0;
 
-  PetscFunctionBeginUser;
-  PetscCall(CreatePlex(mesh, fieldName, &plex));
-  PetscCall(DMCreateLocalVector(plex, &shown));
-  PetscCall(PetscObjectSetName((PetscObject)shown, ""));
-  PetscCall(VecCopy(field, shown));
-  PetscCall(PetscViewerVTKOpen(PETSC_COMM_SELF, name, FILE_MODE_WRITE, &viewer));
-  PetscCall(VecView(shown, viewer));
-  PetscCall(PetscViewerDestroy(&viewer));
-  PetscCall(VecDestroy(&shown));
-  PetscCall(DMDestroy(&plex));
-  PetscFunctionReturn(0);
+  for (PetscInt cell = 0; cell < cells; cell++) cellNodes += ShapeOfType(mesh->type[cell])->vtkNodes;
+  (void)fprintf(file,
+                "<?xml version=\"1.0\"?>\n"
+                "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"%sEndian\" header_type=\"UInt64\">\n"
+                "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%lld\" NumberOfCells=\"%lld\">\n<Points>\n",
+                PetscBinaryBigEndian() ? "Big" : "Little", (long long)nodes, (long long)cells);
+  Declare(file, "Float64", "Position", 3, 24 * nodes, &offset);
+  (void)fputs("</Points>\n<Cells>\n", file);
+  Declare(file, "Int64", "connectivity", 1, 8 * cellNodes, &offset);
+  Declare(file, "Int64", "offsets", 1, 8 * cells, &offset);
+  Declare(file, "UInt8", "types", 1, cells, &offset);
+  (void)fputs("</Cells>\n<PointData>\n", file);
+  for (PetscInt f = 0; f < count; f++) Declare(file, "Float64", names[f], 1, 8 * nodes, &offset);
+  (void)fputs("</PointData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_", file);
+
+  PutInteger(file, 24 * nodes);
+  (void)fwrite(mesh->point, sizeof *mesh->point, (size_t)nodes, file);
+  WriteCells(mesh, cellNodes, file);
+  for (PetscInt f = 0; f < count; f++) {
+    PutInteger(file, 8 * nodes);
+    for (PetscInt v = 0; v < nodes; v++) (void)fwrite(&(double){ValueAtNode(domain, field[f], v)}, 8, 1, file);
+  }
+  (void)fputs("\n</AppendedData>\n</VTKFile>\n", file);
 }
 
-static PetscErrorCode WriteText(Vec field, const char name[])
+PetscErrorCode DomainWriteFields(const Domain *domain, PetscInt count, const Vec fields[], const char *const names[],
+                                 const char file[])
 {
-  const PetscScalar *value;
-  PetscInt size;
-  FILE *file;
-  int failed = 0;
-
-  PetscFunctionBeginUser;
-  PetscCall(VecGetSize(field, &size));
-  PetscCall(PetscFOpen(PETSC_COMM_SELF, name, "w", &file));
-  PetscCall(VecGetArrayRead(field, &value));
-  for (PetscInt i = 0; i < size; i++) failed |= fprintf(file, "%.17g\n", value[i]) < 0;
-  PetscCall(VecRestoreArrayRead(field, &value));
-  failed |= fflush(file);
-  PetscCall(PetscFClose(PETSC_COMM_SELF, file));
-  PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "%s: could not be written; is the disk full?", name);
-  PetscFunctionReturn(0);
-}
-
-PetscErrorCode DomainWriteField(const Domain *domain, Vec field, const char fieldName[], const char file[])
-{
+  const PetscScalar **value;
   PetscBool vtk;
-  Vec onMesh = NULL;
+  FILE *stream;
 
   PetscFunctionBeginUser;
   PetscCall(PetscStrendswith(file, ".vtu", &vtk));
-  if (domain->unknown) PetscCall(SpreadOverVertices(domain, field, &onMesh));
-  PetscCall(vtk ? WriteVTK(&domain->mesh, onMesh, fieldName, file) : WriteText(onMesh ? onMesh : field, file));
-  PetscCall(VecDestroy(&onMesh));
+  PetscCheck(!vtk || domain->unknown, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: VTK output needs a mesh", file);
+  if (PetscGlobalRank) PetscFunctionReturn(0);
+  PetscCall(PetscFOpen(PETSC_COMM_SELF, file, "w", &stream));
+  PetscCall(PetscMalloc1(count, &value));
+  for (PetscInt f = 0; f < count; f++) PetscCall(VecGetArrayRead(fields[f], &value[f]));
+  if (vtk) WriteVTK(domain, count, value, names, stream);
+  else WriteText(domain, count, value, stream);
+  for (PetscInt f = 0; f < count; f++) PetscCall(VecRestoreArrayRead(fields[f], &value[f]));
+  PetscCall(PetscFree(value));
+  PetscCheck(!fflush(stream) && !ferror(stream), PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "%s: could not be written: %s",
+             file, strerror(errno));
+  PetscCall(PetscFClose(PETSC_COMM_SELF, stream));
   PetscFunctionReturn(0);
 }

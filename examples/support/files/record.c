@@ -60,7 +60,13 @@ PetscErrorCode GmshOpen(const char name[], GmshFile *file)
   PetscFunctionBeginUser;
   *file = (GmshFile){0};
   PetscCall(TextOpen(name, text));
-  while (!found && TextAdvance(text, "")) found = (PetscBool)!strcasecmp(TextWord(text), "$MeshFormat");
+  while (!found && TextAdvance(text, "")) {
+    const char *keyword = TextWord(text);
+
+    file->format1 = (PetscBool)!strcasecmp(keyword, "$NOD");
+    if (file->format1) PetscFunctionReturn(0);
+    found = (PetscBool)!strcasecmp(keyword, "$MeshFormat");
+  }
   TextCheck(found, text, "the file ends with no $MeshFormat; pass the .msh file that gmsh writes");
   PetscCall(TextNeedLine(text, "#/", "the format"));
   PetscCall(TextReal(text, "the format's version", &version));

@@ -5,12 +5,13 @@
 
 typedef struct {
   Text text;
+  PetscBool format1;  /* has other keywords, no header, and three tags for each element */
   PetscBool blocks;   /* format 4.1 groups its nodes and elements */
   PetscBool swapped;  /* a binary file has the other byte order */
   PetscInt sizeBytes; /* of its counts, and of the numbers of its nodes and elements */
 } GmshFile;
 
-/* Opens the file and reads $MeshFormat. TextClose() follows, even after a failure. */
+/* Opens the file and reads $MeshFormat, or the $NOD that opens format 1. TextClose() follows, even after a failure. */
 PetscErrorCode GmshOpen(const char name[], GmshFile *file);
 
 PetscErrorCode RecordBegin(GmshFile *file, const char what[]);

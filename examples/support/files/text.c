@@ -1,6 +1,9 @@
 #include "text.h"
 #include <errno.h>
 #include <sys/stat.h>
+#ifdef HAVE_ZLIB
+  #include <zlib.h>
+#endif
 
 static PetscBool IsBlank(char c)
 {
@@ -14,31 +17,85 @@ static void Decode(Text *text)
   const ptrdiff_t size = text->end - text->bytes;
 
   if (size >= 3 && !memcmp(byte, "\xef\xbb\xbf", 3)) text->next += 3;
-  if (size < 2 || (memcmp(byte, "\xff\xfe", 2) != 0 && memcmp(byte, "\xfe\xff", 2) != 0)) return;
-  const int low = byte[0] == 0xfe;
+  if (size < 4) return;
+  const int marked = !memcmp(byte, "\xff\xfe", 2) || !memcmp(byte, "\xfe\xff", 2);
+  const int low = marked ? byte[0] == 0xfe : !byte[0]; /* the byte of a unit that holds ASCII */
+  if (!marked && (!byte[low] || byte[1 - low] || !byte[2 + low] || byte[3 - low])) return;
   text->end = text->bytes;
-  for (ptrdiff_t k = 2; k + 1 < size; k += 2) *text->end++ = (char)(byte[k + 1 - low] ? '?' : byte[k + low]);
+  for (ptrdiff_t k = marked ? 2 : 0; k + 1 < size; k += 2)
+    *text->end++ = (char)(byte[k + 1 - low] ? '?' : byte[k + low]);
   *text->end = 0;
+}
+
+#ifdef HAVE_ZLIB
+/* zlib passes a file that is not compressed through as it is. */
+static PetscErrorCode Load(Text *text, size_t room, size_t *size)
+{
+  gzFile file = gzopen(text->name, "rb");
+  int count;
+
+  PetscFunctionBeginUser;
+  PetscCheck(file, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "%s: %s", text->name, strerror(errno));
+  for (*size = 0; (count = gzread(file, text->bytes + *size, (unsigned)PetscMin(room - *size, 1U << 30))) > 0;) {
+    *size += (size_t)count;
+    if (*size < room) continue;
+    room *= 2;
+    PetscCall(PetscRealloc(room, &text->bytes));
+  }
+  PetscCheck(gzclose(file) == Z_OK && !count, PETSC_COMM_SELF, PETSC_ERR_FILE_READ,
+             "%s: could not be read to its end; it may be truncated or damaged", text->name);
+  PetscFunctionReturn(0);
+}
+#else
+static PetscErrorCode Load(Text *text, size_t room, size_t *size)
+{
+  FILE *file = fopen(text->name, "rb");
+
+  PetscFunctionBeginUser;
+  PetscCheck(file, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "%s: %s", text->name, strerror(errno));
+  *size = fread(text->bytes, 1, room - 1, file);
+  PetscCheck(!fclose(file) && *size == room - 1, PETSC_COMM_SELF, PETSC_ERR_FILE_READ,
+             "%s: could not be read to its end", text->name);
+  PetscFunctionReturn(0);
+}
+#endif
+
+/* The program that unpacks these bytes, if they are an archive or compressed. */
+static const char *Unpacker(const char bytes[], size_t size)
+{
+  static const struct {
+    size_t place;
+    const char *mark, *program;
+  } formats[] = {{0, "\x1f\x8b", "gunzip"},         {0, "BZh", "bunzip2"},      {0, "\xfd\x37zXZ", "unxz"},
+                 {0, "\x28\xb5\x2f\xfd", "unzstd"}, {0, "PK\x03\x04", "unzip"}, {257, "ustar", "tar xf"}};
+
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(formats); k++) {
+    const size_t length = strlen(formats[k].mark), place = formats[k].place;
+
+    /* A tar file begins with a name that is padded with zeros. */
+    if (size >= place + length && !memcmp(bytes + place, formats[k].mark, length) && (!place || !bytes[place - 1]))
+      return formats[k].program;
+  }
+  return NULL;
 }
 
 PetscErrorCode TextOpen(const char name[], Text *text)
 {
   struct stat status;
+  size_t size = 0;
 
   PetscFunctionBeginUser;
   *text = (Text){.name = name};
   PetscCheck(!stat(name, &status), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "%s: %s", name, strerror(errno));
   PetscCheck(S_ISREG(status.st_mode), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "%s: not a regular file", name);
-  PetscCall(PetscCalloc1((size_t)status.st_size + 1, &text->bytes));
-  FILE *file = fopen(name, "rb");
-  PetscCheck(file, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "%s: %s", name, strerror(errno));
-  const size_t size = fread(text->bytes, 1, (size_t)status.st_size, file);
-  PetscCheck(!fclose(file) && size == (size_t)status.st_size, PETSC_COMM_SELF, PETSC_ERR_FILE_READ,
-             "%s: could not be read to its end", name);
-  PetscCheck(size < 2 || memcmp(text->bytes, "\x1f\x8b", 2) != 0, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
-             "%s: the file is compressed; unpack it with gunzip", name);
+  PetscCall(PetscMalloc1((size_t)status.st_size + 1, &text->bytes));
+  PetscCall(Load(text, (size_t)status.st_size + 1, &size));
+  const char *unpacker = Unpacker(text->bytes, size);
+  PetscCheck(!unpacker, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
+             "%s: the file is compressed or an archive; unpack it with %s", name, unpacker);
   text->next = text->bytes;
   text->word = text->end = text->bytes + size;
+  *text->end = 0;
   Decode(text);
   PetscFunctionReturn(0);
 }

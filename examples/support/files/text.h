@@ -23,7 +23,7 @@ typedef struct {
     }                                                                                                                  \
   } while (0)
 
-/* Loads the file. A byte-order mark is dropped, and UTF-16 is narrowed. */
+/* Loads the file, and with HAVE_ZLIB unpacks a gzipped one. A byte-order mark is dropped, and UTF-16 is narrowed. */
 PetscErrorCode TextOpen(const char name[], Text *text);
 PetscErrorCode TextClose(Text *text);
 

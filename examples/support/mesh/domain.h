@@ -1,39 +1,39 @@
-/* The problem on one domain, from a mesh or from matrix files. Every rank holds all of it. */
+/* The Laplacian on one domain, from a mesh or from matrix files. Every rank holds all of it. */
 #pragma once
 
-#include <petscmat.h>
-
-/* Triangles, which may lie in space, or tetrahedra. The vertices are in the order of the file. */
-typedef struct {
-  const char *name;
-  PetscInt dim, cells, vertices;
-  PetscInt *corner; /* dim + 1 for each cell */
-  PetscReal (*point)[3];
-} Mesh;
+#include "mesh.h"
+#include <petscsg.h>
 
 typedef struct {
   PetscInt size;         /* nodes that are not on the boundary */
   Mat stiffness, mass;   /* sequential */
-  PetscReal (*point)[3]; /* NULL if the coordinates are unknown */
-  Mesh mesh;             /* empty for matrix files */
-  PetscInt *unknown;     /* for each vertex of the mesh, and -1 on its boundary; NULL for matrix files */
+  PetscBool symmetric;   /* the stiffness matrix, up to rounding */
+  PetscReal (*point)[3]; /* of each unknown; NULL if the coordinates are not known */
+  Mesh mesh;             /* empty for matrix files, as is what follows */
+  NodePlace *place;      /* of each node of the mesh */
+  PetscInt *unknown;     /* at each node of the mesh, or -1 */
+  PetscInt parts;        /* that share no node */
 } Domain;
 
-/* The caller frees the mesh's arrays, even after a failure. */
-PetscErrorCode ReadGmsh(const char name[], Mesh *mesh);
+/* From -mesh, or from -stiffness, -mass and -coordinates. Prints what kind of mesh it is, with any warnings. */
+PetscErrorCode DomainFromOptions(Domain *domain);
 
-/* A sequential AIJ matrix from a Matrix Market or PETSc binary file. */
-PetscErrorCode ReadMatrix(const char name[], Mat *A);
-
-/* Linear elements with zero boundary values. */
+/* Finite elements of the mesh's own order, with zero boundary values. DomainDestroy() follows, even after a failure. */
 PetscErrorCode DomainFromMesh(const char name[], Domain *domain);
 
-/* The mass matrix (the identity by default) and the coordinates, one row a node, may be left empty. */
+/* The same from matrix files. The mass matrix (the identity by default) and the coordinates may be left empty. */
 PetscErrorCode DomainFromMatrices(const char stiffness[], const char mass[], const char coordinates[], Domain *domain);
+
+/* The matrices of -div(a grad u) and of a u on a mesh, where a takes points of 3 coordinates and is 1 if NULL. The row
+   sums of the mass matrix are the load of a. The caller destroys both, even after a failure; mass may be NULL. */
+PetscErrorCode DomainAssemble(const Domain *domain, DMSGFunction *a, void *ctx, Mat *stiffness, Mat *mass);
 
 /* The unknown at a node of the input, counted from 0; -1 on the boundary. */
 PetscErrorCode DomainFindUnknown(const Domain *domain, PetscInt node, PetscInt *unknown);
 
-/* Writes a sequential vector of nodal values as one number a line or, on a mesh only, to a .vtu file. */
-PetscErrorCode DomainWriteField(const Domain *domain, Vec field, const char fieldName[], const char file[]);
+/* Rank 0 writes sequential vectors of the unknowns: as text, with a line for each node of the input and a column for
+   each field, or, on a mesh only, to a .vtu file. */
+PetscErrorCode DomainWriteFields(const Domain *domain, PetscInt count, const Vec fields[], const char *const names[],
+                                 const char file[]);
+
 PetscErrorCode DomainDestroy(Domain *domain);

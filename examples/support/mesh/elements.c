@@ -1,82 +1,131 @@
-/* Linear finite elements for the Laplacian on triangles (which may lie in space) and tetrahedra. */
+/* Isoparametric finite elements: the shape functions that carry the solution also map the reference cell into space. */
 #include "domain.h"
 
-static uint64_t Scramble(uint64_t bits)
+/* The map at one quadrature point, whose Jacobian J has a column for each direction of the reference cell. */
+typedef struct {
+  PetscReal volume;        /* sqrt(det(J^T J)), or 0 if the cell is flat */
+  PetscReal inverse[3][3]; /* row i is the gradient of reference coordinate i */
+  PetscReal sense[3];      /* turns round if the cell folds over */
+} Map;
+
+typedef struct {
+  PetscScalar stiffness[SHAPE_NODES * SHAPE_NODES], mass[SHAPE_NODES * SHAPE_NODES];
+} Element;
+
+typedef struct {
+  const Domain *domain;
+  DMSGFunction *coefficient;
+  void *ctx;
+  Rule *rule[SHAPE_TYPES]; /* of the types in the mesh */
+  PetscInt *order;         /* of the cells */
+} Assembly;
+
+static PetscReal Dot(const PetscReal a[3], const PetscReal b[3])
 {
-  for (int round = 0; round < 3; round++) bits = (bits ^ (bits >> 31)) * 0xD6E8FEB86659FD93U + 1;
-  return bits;
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
-/* Two cells share each inner face, so the faces' hashes cancel at a vertex unless it is on the boundary. This needs
-   no physical groups, and spares building the faces. Leaves the number of cells at each inner vertex, else 0. */
-static PetscErrorCode CountCellsAtInnerVertices(const Mesh *mesh, PetscInt count[])
+static void Cross(const PetscReal a[3], const PetscReal b[3], PetscReal product[3])
 {
-  const PetscInt n = mesh->dim + 1;
-  PetscInt boundary = 0;
-  uint64_t *unmatched;
+  for (int c = 0; c < 3; c++) product[c] = a[(c + 1) % 3] * b[(c + 2) % 3] - a[(c + 2) % 3] * b[(c + 1) % 3];
+}
+
+/* On a surface the unit normal completes J to a square matrix. */
+static Map MapAt(const Shape *shape, const PetscReal gradient[][3], PetscReal point[][3])
+{
+  PetscReal column[3][3] = {{0}};
+  Map map = {0};
+
+  for (int k = 1; k < shape->nodes; k++)
+    for (int i = 0; i < shape->dim; i++)
+      for (int c = 0; c < 3; c++) column[i][c] += gradient[k][i] * (point[k][c] - point[0][c]);
+  Cross(column[0], column[1], map.inverse[2]);
+  const PetscReal area = PetscSqrtReal(Dot(map.inverse[2], map.inverse[2]));
+  for (int c = 0; c < 3 && shape->dim == 2 && area > 0; c++) map.sense[c] = column[2][c] = map.inverse[2][c] / area;
+  const PetscReal determinant = Dot(map.inverse[2], column[2]);
+  const PetscReal largest = Dot(column[0], column[0]) * Dot(column[1], column[1]) * Dot(column[2], column[2]);
+  if (!(PetscSqr(determinant) > 4 * PETSC_MACHINE_EPSILON * largest)) return map;
+
+  if (shape->dim == 3) map.sense[0] = determinant;
+  Cross(column[1], column[2], map.inverse[0]);
+  Cross(column[2], column[0], map.inverse[1]);
+  for (int i = 0; i < 3; i++)
+    for (int c = 0; c < 3; c++) map.inverse[i][c] /= determinant;
+  map.volume = PetscAbsReal(determinant);
+  return map;
+}
+
+static void AddStiffness(int n, const PetscReal reference[][3], const Map *map, PetscScalar weight, PetscScalar K[])
+{
+  PetscReal gradient[SHAPE_NODES][3];
+
+  for (int k = 0; k < n; k++)
+    for (int c = 0; c < 3; c++)
+      gradient[k][c] = reference[k][0] * map->inverse[0][c] + reference[k][1] * map->inverse[1][c] +
+                       reference[k][2] * map->inverse[2][c];
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++) K[i * n + j] += weight * Dot(gradient[i], gradient[j]);
+}
+
+static PetscErrorCode EvaluateCoefficient(const Assembly *assembly, const Rule *rule, int n, PetscReal point[][3],
+                                          PetscScalar a[])
+{
+  PetscReal x[3 * SHAPE_POINTS] = {0};
+
+  for (int q = 0; q < rule->points; q++)
+    for (int k = 0; k < n; k++)
+      for (int c = 0; c < 3; c++) x[3 * q + c] += rule->value[q][k] * point[k][c];
+  return assembly->coefficient(3, rule->points, x, a, assembly->ctx);
+}
+
+static PetscErrorCode Integrate(const Assembly *assembly, PetscInt cell, Element *element)
+{
+  const Mesh *mesh = &assembly->domain->mesh;
+  const Shape *shape = ShapeOfType(mesh->type[cell]);
+  const Rule *rule = assembly->rule[mesh->type[cell]];
+  const int n = shape->nodes, affine = n == shape->dim + 1; /* then the map and the gradients are constant */
+  PetscScalar a[SHAPE_POINTS], pending = 0;
+  PetscReal point[SHAPE_NODES][3];
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(mesh->vertices, &unmatched));
-  for (const PetscInt *corner = mesh->corner; corner < mesh->corner + n * mesh->cells; corner += n) {
-    uint64_t all = 0;
+  for (int k = 0; k < n; k++)
+    for (int c = 0; c < 3; c++) point[k][c] = mesh->point[mesh->node[mesh->start[cell] + k]][c];
+  for (int q = 0; q < rule->points; q++) a[q] = 1;
+  if (assembly->coefficient) PetscCall(EvaluateCoefficient(assembly, rule, n, point, a));
+  for (int k = 0; k < n * n; k++) element->stiffness[k] = element->mass[k] = 0;
 
-    for (PetscInt c = 0; c < n; c++) all += Scramble((uint64_t)corner[c]);
-    for (PetscInt opposite = 0; opposite < n; opposite++) {
-      const uint64_t face = Scramble(all - Scramble((uint64_t)corner[opposite]));
-
-      for (PetscInt c = 0; c < n; c++) unmatched[corner[c]] ^= c == opposite ? 0 : face;
-      count[corner[opposite]]++;
-    }
+  const Map first = MapAt(shape, rule->gradient[0], point);
+  Map map = first;
+  for (int q = 0; q < rule->points; q++) {
+    if (q && !affine) map = MapAt(shape, rule->gradient[q], point);
+    PetscCheck(map.volume > 0 && !PetscIsInfOrNanReal(map.volume), PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
+               "%s: cell %" PetscInt_FMT " is flat; repair the mesh", mesh->name, cell + 1);
+    PetscCheck(affine || Dot(map.sense, first.sense) > 0, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
+               "%s: cell %" PetscInt_FMT ", at (%g, %g, %g), folds over itself; refine the mesh%s", mesh->name,
+               cell + 1, (double)point[0][0], (double)point[0][1], (double)point[0][2],
+               shape->order > 1 ? ", or make it with gmsh -optimize_ho" : "");
+    const PetscScalar weight = rule->weight[q] * map.volume * a[q];
+    for (int i = 0; i < n; i++)
+      for (int j = 0; j < n; j++) element->mass[i * n + j] += weight * (rule->value[q][i] * rule->value[q][j]);
+    pending += weight;
+    if (affine && q + 1 < rule->points) continue;
+    AddStiffness(n, rule->gradient[q], &map, pending, element->stiffness);
+    pending = 0;
   }
-  for (PetscInt v = 0; v < mesh->vertices; v++) {
-    boundary += unmatched[v] != 0;
-    if (unmatched[v]) count[v] = 0;
-  }
-  PetscCall(PetscFree(unmatched));
-  PetscCheck(boundary, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
-             "%s: the mesh is a closed surface, with no boundary; mesh its volume with gmsh -3", mesh->name);
   PetscFunctionReturn(0);
 }
 
-/* From the Gram matrix G of the edges at corner 0: the other corners' gradients have the products G^-1. */
-static PetscReal ElementStiffness(const Mesh *mesh, const PetscInt corner[], PetscScalar stiffness[])
-{
-  const PetscInt dim = mesh->dim, n = dim + 1;
-  const PetscReal *origin = mesh->point[corner[0]];
-  PetscReal gram[3][3] = {{0}, {0}, {0, 0, dim == 2}}, cofactor[3][3], determinant = 0;
-
-  for (PetscInt i = 0; i < dim; i++)
-    for (PetscInt j = 0; j < dim; j++)
-      for (int c = 0; c < 3; c++)
-        gram[i][j] += (mesh->point[corner[i + 1]][c] - origin[c]) * (mesh->point[corner[j + 1]][c] - origin[c]);
-  for (int i = 0; i < 3; i++)
-    for (int j = 0; j < 3; j++)
-      cofactor[i][j] = gram[(i + 1) % 3][(j + 1) % 3] * gram[(i + 2) % 3][(j + 2) % 3] -
-                       gram[(i + 1) % 3][(j + 2) % 3] * gram[(i + 2) % 3][(j + 1) % 3];
-  for (int j = 0; j < 3; j++) determinant += gram[0][j] * cofactor[0][j];
-  if (!(determinant > 4 * PETSC_MACHINE_EPSILON * gram[0][0] * gram[1][1] * gram[2][2])) return 0;
-
-  const PetscReal volume = PetscSqrtReal(determinant) / (dim == 2 ? 2 : 6);
-  for (PetscInt k = 0; k < n * n; k++) stiffness[k] = 0;
-  for (PetscInt i = 1; i < n; i++)
-    for (PetscInt j = 1; j < n; j++) {
-      stiffness[i * n + j] = volume * cofactor[i - 1][j - 1] / determinant;
-      stiffness[i * n] -= stiffness[i * n + j];
-      stiffness[j] -= stiffness[i * n + j];
-      stiffness[0] += stiffness[i * n + j];
-    }
-  return volume;
-}
-
 /* Cells by their last unknown: in Gmsh's order nearly every insertion would miss the cache. */
-static PetscErrorCode OrderCells(const Mesh *mesh, const Domain *domain, PetscInt order[])
+static PetscErrorCode OrderCells(const Domain *domain, PetscInt order[])
 {
+  const Mesh *mesh = &domain->mesh;
   PetscInt *key;
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(mesh->cells, &key));
-  for (PetscInt cell = 0, n = mesh->dim + 1; cell < mesh->cells; cell++) {
-    for (PetscInt c = 0; c < n; c++) key[cell] = PetscMax(key[cell], domain->unknown[mesh->corner[n * cell + c]]);
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+    for (PetscInt k = mesh->start[cell]; k < mesh->start[cell + 1]; k++)
+      key[cell] = PetscMax(key[cell], domain->unknown[mesh->node[k]]);
     order[cell] = cell;
   }
   PetscCall(PetscSortIntWithArray(mesh->cells, key, order));
@@ -84,102 +133,75 @@ static PetscErrorCode OrderCells(const Mesh *mesh, const Domain *domain, PetscIn
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Assemble(const Mesh *mesh, const PetscInt rowLength[], PetscInt order[], Domain *domain)
+/* Makes room in each row for the other nodes of its cells. Linear simplices share so many that one a cell does. */
+static PetscErrorCode CreateMatrices(const Domain *domain, Mat *matrix[2])
 {
-  const PetscInt n = mesh->dim + 1;
-  Mat *matrix[] = {&domain->stiffness, &domain->mass};
+  const Mesh *mesh = &domain->mesh;
+  PetscInt *length;
 
   PetscFunctionBeginUser;
-  for (int m = 0; m < 2; m++) {
-    PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, domain->size, domain->size, 0, rowLength, matrix[m]));
+  PetscCall(PetscMalloc1(domain->size, &length));
+  for (PetscInt i = 0; i < domain->size; i++) length[i] = 1;
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+    const PetscInt n = mesh->start[cell + 1] - mesh->start[cell];
+
+    for (PetscInt k = mesh->start[cell]; k < mesh->start[cell + 1]; k++) {
+      const PetscInt i = domain->unknown[mesh->node[k]];
+
+      if (i >= 0) length[i] = PetscMin(length[i] + (n == mesh->dim + 1 ? 1 : n - 1), domain->size);
+    }
+  }
+  for (int m = 0; m < 2 && matrix[m]; m++) {
+    PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, domain->size, domain->size, 0, length, matrix[m]));
     PetscCall(MatSetOption(*matrix[m], MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
   }
-  PetscCall(OrderCells(mesh, domain, order));
-  for (const PetscInt *next = order; next < order + mesh->cells; next++) {
-    const PetscInt cell = *next;
-    PetscScalar element[2][16];
-    PetscInt row[4];
-    const PetscReal volume = ElementStiffness(mesh, mesh->corner + n * cell, element[0]);
+  PetscCall(PetscFree(length));
+  PetscFunctionReturn(0);
+}
 
-    PetscCheck(volume > 0 && !PetscIsInfOrNanReal(volume), PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
-               "%s: cell %" PetscInt_FMT " is flat; repair the mesh", mesh->name, cell + 1);
-    for (PetscInt c = 0; c < n; c++) row[c] = domain->unknown[mesh->corner[n * cell + c]];
-    for (PetscInt k = 0; k < n * n; k++) element[1][k] = volume * (k % (n + 1) ? 1 : 2) / (PetscReal)(n * (n + 1));
+static PetscErrorCode Assemble(Assembly *assembly, Mat *matrix[2])
+{
+  const Domain *domain = assembly->domain;
+  const Mesh *mesh = &domain->mesh;
+  PetscInt row[SHAPE_NODES];
+  Element element;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreateMatrices(domain, matrix));
+  PetscCall(PetscMalloc1(mesh->cells, &assembly->order));
+  PetscCall(OrderCells(domain, assembly->order));
+  for (PetscInt next = 0; next < mesh->cells; next++) {
+    const PetscInt cell = assembly->order[next], type = mesh->type[cell], n = ShapeOfType(type)->nodes;
+
+    if (!assembly->rule[type]) {
+      PetscCall(PetscNew(&assembly->rule[type]));
+      PetscCall(ShapeTabulate(type, assembly->rule[type]));
+    }
+    PetscCall(Integrate(assembly, cell, &element));
+    for (PetscInt k = 0; k < n; k++) row[k] = domain->unknown[mesh->node[mesh->start[cell] + k]];
     /* Loads do not vanish on the boundary: there they take the value of the neighbour inside. */
-    for (PetscInt k = 0; k < n * n; k++)
-      if (row[k % n] < 0 && row[k / n] >= 0) element[1][k / n * (n + 1)] += element[1][k];
-    for (int m = 0; m < 2; m++) PetscCall(MatSetValues(*matrix[m], n, row, n, row, element[m], ADD_VALUES));
+    for (PetscInt j = 0; j < n; j++)
+      for (PetscInt i = 0; i < n && row[j] < 0; i++)
+        if (row[i] >= 0) element.mass[i * n + i] += element.mass[i * n + j];
+    for (int m = 0; m < 2 && matrix[m]; m++)
+      PetscCall(MatSetValues(*matrix[m], n, row, n, row, m ? element.mass : element.stiffness, ADD_VALUES));
   }
-  for (int m = 0; m < 2; m++) {
+  for (int m = 0; m < 2 && matrix[m]; m++) {
     PetscCall(MatAssemblyBegin(*matrix[m], MAT_FINAL_ASSEMBLY));
     PetscCall(MatAssemblyEnd(*matrix[m], MAT_FINAL_ASSEMBLY));
   }
   PetscFunctionReturn(0);
 }
 
-/* Interleaves the bits of the coordinates, so that nodes that are close in space are close in memory. */
-static PetscInt MortonKey(const PetscReal point[], const PetscReal low[], PetscReal width)
+PetscErrorCode DomainAssemble(const Domain *domain, DMSGFunction *a, void *ctx, Mat *stiffness, Mat *mass)
 {
-  PetscInt key = 0;
-
-  for (int bit = 9; bit >= 0; bit--)
-    for (int c = 0; c < 3; c++) key = 2 * key + (((PetscInt)(1023 * ((point[c] - low[c]) / width)) >> bit) & 1);
-  return key;
-}
-
-/* Lists the vertices with a positive count along the Morton curve. */
-static PetscErrorCode OrderInnerVertices(const Mesh *mesh, const PetscInt count[], PetscInt *size, PetscInt vertex[])
-{
-  PetscReal low[3] = {PETSC_MAX_REAL, PETSC_MAX_REAL, PETSC_MAX_REAL}, width = 0;
-  PetscInt *key;
+  Assembly assembly = {.domain = domain, .coefficient = a, .ctx = ctx};
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < 3 * mesh->vertices; k++) low[k % 3] = PetscMin(low[k % 3], mesh->point[k / 3][k % 3]);
-  for (PetscInt k = 0; k < 3 * mesh->vertices; k++) width = PetscMax(width, mesh->point[k / 3][k % 3] - low[k % 3]);
-  *size = 0;
-  for (PetscInt v = 0; v < mesh->vertices; v++)
-    if (count[v]) vertex[(*size)++] = v;
-  PetscCheck(*size, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED, "%s: every node is on the boundary; refine the mesh",
-             mesh->name);
-  PetscCheck(width > 0 && !PetscIsInfOrNanReal(width), PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
-             "%s: the mesh has a width of %g; check its coordinates", mesh->name, (double)width);
-  PetscCall(PetscMalloc1(*size, &key));
-  for (PetscInt i = 0; i < *size; i++) key[i] = MortonKey(mesh->point[vertex[i]], low, width);
-  PetscCall(PetscSortIntWithArray(*size, key, vertex));
-  PetscCall(PetscFree(key));
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode Discretise(const Mesh *mesh, PetscInt count[], PetscInt vertex[], PetscInt order[],
-                                 Domain *domain)
-{
-  PetscFunctionBeginUser;
-  PetscCall(CountCellsAtInnerVertices(mesh, count));
-  PetscCall(OrderInnerVertices(mesh, count, &domain->size, vertex));
-  PetscCall(PetscMalloc1(mesh->vertices, &domain->unknown));
-  PetscCall(PetscMalloc1(domain->size, &domain->point));
-  for (PetscInt v = 0; v < mesh->vertices; v++) domain->unknown[v] = -1;
-  PetscInt *rowLength = vertex;
-  for (PetscInt i = 0; i < domain->size; i++) {
-    domain->unknown[vertex[i]] = i;
-    PetscCall(PetscArraycpy(domain->point[i], mesh->point[vertex[i]], 3));
-    rowLength[i] = PetscMin(count[vertex[i]] + 1, domain->size);
-  }
-  PetscCall(Assemble(mesh, rowLength, order, domain));
-  PetscFunctionReturn(0);
-}
-
-PetscErrorCode DomainFromMesh(const char name[], Domain *domain)
-{
-  const Mesh *mesh = &domain->mesh;
-  PetscInt *count, *vertex, *order;
-
-  PetscFunctionBeginUser;
-  *domain = (Domain){0};
-  PetscCall(ReadGmsh(name, &domain->mesh));
-  PetscCall(PetscCalloc3(mesh->vertices, &count, mesh->vertices, &vertex, mesh->cells, &order));
-  const PetscErrorCode code = Discretise(mesh, count, vertex, order, domain);
-  PetscCall(PetscFree3(count, vertex, order));
+  PetscCheck(domain->unknown, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "A coefficient needs a mesh; give -mesh");
+  const PetscErrorCode code = Assemble(&assembly, (Mat *[]){stiffness, mass});
+  for (int type = 0; type < SHAPE_TYPES; type++) PetscCall(PetscFree(assembly.rule[type]));
+  PetscCall(PetscFree(assembly.order));
   PetscCall(code);
   PetscFunctionReturn(0);
 }

@@ -20,13 +20,3 @@ extern const Problem helmholtz, oscillating, curved, mapped, bump;
 
 /* The product of sin(pi x_p). */
 DMSGFunction Sines;
-
-typedef struct {
-  const Problem *problem;
-  PetscBool interpolate; /* f, and the boundary data, at the grid points */
-  PetscScalar energy;
-} Run;
-
-/* Their context is a Run. The error is the maximum over the grid points. */
-DMSGSolveFunction Solve;
-DMSGErrorFunction Error;

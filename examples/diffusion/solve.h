@@ -1,0 +1,13 @@
+#pragma once
+
+#include "../support/problems/problem.h"
+
+typedef struct {
+  const Problem *problem;
+  PetscBool interpolate; /* f, and the boundary data, at the grid points */
+  PetscScalar energy;
+} Run;
+
+/* Their context is a Run. The error is the maximum over the grid points. */
+DMSGSolveFunction Solve;
+DMSGErrorFunction Error;

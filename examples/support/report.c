@@ -1,0 +1,89 @@
+#include "report.h"
+#include <petsctime.h>
+#include <sys/resource.h>
+
+PetscErrorCode ReportSolve(KSP ksp)
+{
+  PetscReal largest = 0, smallest = 0;
+  PetscInt unknowns, iterations;
+  PetscBool estimated, combined;
+  PetscInt64 inComponents;
+  Mat A;
+  PC pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPGetOperators(ksp, &A, NULL));
+  PetscCall(MatGetSize(A, &unknowns, NULL));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "unknowns: %" PetscInt_FMT "\n", unknowns));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSG_COMBI, &combined));
+  if (combined) {
+    PetscCall(PCSGCombiGetSize(pc, NULL, &inComponents));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "component_unknowns: %" PetscInt64_FMT "\n", inComponents));
+  }
+  PetscCall(KSPGetIterationNumber(ksp, &iterations));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "iterations: %" PetscInt_FMT "\n", iterations));
+  PetscCall(KSPGetComputeSingularValues(ksp, &estimated));
+  if (estimated && iterations) PetscCall(KSPComputeExtremeSingularValues(ksp, &largest, &smallest));
+  if (smallest > 0) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "condition: %.6f\n", (double)(largest / smallest)));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ReportSeconds(const char step[])
+{
+  static PetscLogDouble clock;
+  const PetscLogDouble before = clock;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+  PetscCall(PetscTime(&clock));
+  if (step) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "seconds_%s: %.4f\n", step, clock - before));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ReportMemory(void)
+{
+  struct rusage usage;
+  double gigabytes = getrusage(RUSAGE_SELF, &usage) ? 0 : 1024e-9 * (double)usage.ru_maxrss;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &gigabytes, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "gigabytes: %.3f\n", gigabytes));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ReportSparseError(DM dm)
+{
+  PetscInt dim, levels, mostLevels = 1;
+  PetscReal estimate;
+
+  PetscFunctionBeginUser;
+  PetscCall(DMGetDimension(dm, &dim));
+  for (PetscInt p = 0; p < dim; p++) {
+    PetscCall(DMSGGetAxisNumLevels(dm, p, &levels));
+    mostLevels = PetscMax(mostLevels, levels);
+  }
+  PetscCall(DMSGEstimateSparseError(dm, &estimate));
+  if (mostLevels == 1) estimate = 0; /* the product is full */
+  if (estimate >= 0) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error_estimate: %.3e\n", (double)estimate));
+  else
+    PetscCall(Warn("there is no estimate of the sparse set's error, since the matrix is not symmetric positive "
+                   "definite. It may be large; measure it with -exact, and lower it with -dm_sg_amg_coarse_size\n"));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ComputeMaximumError(DM dm, Vec u, DMSGFunction *exact, void *ctx, PetscReal *error)
+{
+  Vec difference, values;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(u, &difference));
+  PetscCall(DMSGInterpolate(dm, exact, ctx, difference));
+  PetscCall(VecAXPY(difference, -1, u));
+  PetscCall(DMSGCreatePointVector(dm, &values));
+  PetscCall(DMSGCoefficientsToValues(dm, difference, values));
+  PetscCall(VecNorm(values, NORM_INFINITY, error));
+  PetscCall(VecDestroy(&values));
+  PetscCall(VecDestroy(&difference));
+  PetscFunctionReturn(0);
+}
