@@ -38,6 +38,7 @@ int main(int argc, char **argv)
   SGExtent extent[SG_MAX_DIM];
   SGPartition partition;
   SGLevelSet set;
+  SGAxis axis;
   PetscInt ranks = 256;
   double *received, most = 0, total = 0;
 
@@ -45,10 +46,13 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-dim", &rule.dim, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-level", &rule.level, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-ranks", &ranks, NULL));
+  PetscCall(SGAxisCreate(PETSC_COMM_SELF, &(SGAxisSettings){.kind = SGHatKind(), .interval.length = 1}, SG_MAX_LEVELS,
+                         NULL, &axis));
   for (PetscInt p = 0; p < SG_MAX_DIM; p++) {
     weight[p] = 1;
-    SGAxisGetExtent(&(SGAxis){.interval.length = 1}, SG_PREWAVELET, &extent[p]);
+    extent[p] = axis->increments;
   }
+  PetscCall(SGAxisDestroy(&axis));
   PetscCall(SGLevelSetCreateFromRule(PETSC_COMM_SELF, &rule, extent, &set));
   PetscCall(SGPartitionCreate(set, extent, ranks, &partition));
   PetscCall(PetscCalloc1(ranks, &received));

@@ -8,8 +8,8 @@ ROOT = Path(__file__).resolve().parent.parent
 # From the top down. A file includes from its own layer and from those after it. "" is the files directly in src/.
 LAYERS = ["", "study", "pc", "mat", "dm", "stencil", "form", "space", "axis", "multilevel", "sweep", "layout", "levels",
           "simd", "sys"]
-# The headers in axis/KIND/ that files outside axis/ may include, as patterns for Path.match().
-OPEN_AXIS_HEADERS = ["axis/*/*.h"]
+# The headers in axis/KIND/ that files outside axis/ may include, as patterns for Path.match(): a fast path.
+OPEN_AXIS_HEADERS = ["axis/hat/sine/sine.h"]
 
 RAISES = r"\b(PetscCall([A-Z]\w*)?|PetscCheck|SETERRQ|SGCheck(All|Pointer|Object)|SGBeginChecks\w*|SGCallAll|Expect\w*)\("
 

@@ -2,8 +2,6 @@
    systems and applications to mesh generation, Int. J. Numer. Methods Eng. 7, 1973. Any extension gives the same
    Galerkin solution, but the approximate forms keep their order only with one that has no kink. */
 #include "dm/closure.h"
-#include "axis/hat/mass.h"
-#include "sweep/sweep.h"
 
 typedef struct {
   const SGClosure *closure;
@@ -14,7 +12,7 @@ typedef struct {
 static PetscBool OnFreedSide(const SGClosure *closure, const PetscReal x[])
 {
   for (PetscInt p = 0; p < closure->inner.space->dim; p++) {
-    const SGInterval *interval = &closure->inner.space->axis[p].interval;
+    const SGInterval *interval = &closure->inner.space->axis[p]->interval;
 
     for (int end = 0; end < 2; end++)
       if (x[p] == interval->lower + end * interval->length &&
@@ -47,20 +45,19 @@ static PetscErrorCode CallOnBoundary(PetscInt dim, PetscInt n, const PetscReal x
 static PetscErrorCode Blend(const SGClosure *closure, double sign)
 {
   const SGSpace inner = closure->inner.space, outer = closure->outer.space;
-  SGMassSolve step;
-  const SGSweep sweep = {.kernel = SGCoarseTransposeKernel, .context = &step, .arrays = 1};
+  SGSweep sweep;
+  void *storage;
   SGArray array;
 
   PetscFunctionBegin;
   PetscCall(SGArrayOpen(outer->increments, closure->whole, &array));
   for (PetscInt p = 0; p < outer->dim; p++) {
-    const PetscInt middle = 1 - SGFirstNode(&outer->axis[p].interval);
+    const double weight[] = {sign * SGIsFreed(inner, outer, p, 0), sign * SGIsFreed(inner, outer, p, 1)};
 
-    if (!SGIsFreed(inner, outer, p, 0) && !SGIsFreed(inner, outer, p, 1)) continue;
-    step.coarse = (SGCoarseMatrix){{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-    for (int end = 0; end < 2; end++)
-      if (SGIsFreed(inner, outer, p, end)) step.coarse.entry[middle + 2 * end - 1][middle] = sign / 2;
+    if (weight[0] == 0 && weight[1] == 0) continue;
+    PetscCall(outer->axis[p]->kind->createBlend(outer->axis[p], weight, &sweep, &storage));
     PetscCall(SGSweepPoles(outer->increments, p, &sweep, &array));
+    PetscCall(PetscFree(storage));
   }
   PetscCall(SGArrayClose(outer->increments, &array));
   PetscFunctionReturn(PETSC_SUCCESS);

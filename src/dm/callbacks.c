@@ -1,44 +1,5 @@
-/* Calls of the user's functions, with a check of what they return. */
+/* Calls of the user's map, and of functions on its image. */
 #include "dm/domain.h"
-
-void SGFormatPoint(PetscInt dim, const PetscReal x[], char text[], size_t capacity)
-{
-  size_t used = 0;
-  PetscInt p = 0;
-
-  for (; p < dim && used + 32 < capacity; p++)
-    used += snprintf(text + used, capacity - used, "%s%g", p ? ", " : "(", (double)x[p]);
-  (void)snprintf(text + used, capacity - used, p < dim ? ", ...)" : ")");
-}
-
-PetscErrorCode SGCallFunction(DMSGFunction *f, void *ctx, PetscInt dim, PetscInt n, const PetscReal x[],
-                              PetscScalar values[])
-{
-  char point[512];
-
-  PetscFunctionBegin;
-  PetscCall(f(dim, n, x, values, ctx));
-  for (PetscInt k = 0; k < n; k++) {
-    if (isfinite(values[k])) continue;
-    SGFormatPoint(dim, x + (size_t)k * dim, point, sizeof point);
-    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_FP, "The function is %g at the point %s; make it finite on the whole box",
-            (double)values[k], point);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGCallFactor(DMSGFactorFunction *f, void *ctx, PetscInt term, PetscInt direction, PetscInt n,
-                            const PetscReal x[], PetscScalar values[])
-{
-  PetscFunctionBegin;
-  PetscCall(f(term, direction, n, x, values, ctx));
-  for (PetscInt k = 0; k < n; k++)
-    PetscCheck(isfinite(values[k]), PETSC_COMM_SELF, PETSC_ERR_FP,
-               "Factor %" PetscInt_FMT " of term %" PetscInt_FMT
-               " is %g at the point %g; make it finite on the whole box",
-               direction, term, (double)values[k], (double)x[k]);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 PetscErrorCode SGCallMap(DM dm, PetscInt n, const PetscReal x[], PetscReal y[], PetscReal jacobian[])
 {

@@ -35,11 +35,11 @@ static PetscBool IsClosure(SGSpace inner, SGSpace outer)
   if (memcmp(a->start, b->start, (a->blocks + 1) * sizeof *a->start) != 0) return PETSC_FALSE;
   if (memcmp(a->refinement, b->refinement, a->start[a->blocks] * sizeof *a->refinement) != 0) return PETSC_FALSE;
   for (PetscInt p = 0; p < a->dim; p++) {
-    SGAxis freed = inner->axis[p];
+    SGAxisSettings freed = inner->axis[p]->settings;
 
     for (int end = 0; end < 2; end++)
       if (SGIsFreed(inner, outer, p, end)) freed.interval.side[end] = SG_SIDE_NATURAL;
-    if (!SGAxisEqual(&freed, &outer->axis[p])) return PETSC_FALSE;
+    if (!SGAxisSettingsEqual(&freed, &outer->axis[p]->settings)) return PETSC_FALSE;
   }
   return PETSC_TRUE;
 }
@@ -65,7 +65,7 @@ PetscErrorCode SGGetClosure(DM dm, Vec whole, DM *closure)
 
 static void Locate(const SGClosure *closure, const SGPiece *piece, PetscSFNode remote[])
 {
-  const PetscBool everyLevel = (PetscBool)(closure->layout[0] == closure->inner.space->frame);
+  const PetscBool everyLevel = (PetscBool)(closure->layout[0] == closure->inner.space->gensys);
   PetscInt index[SG_MAX_SHAPE], skipped[SG_MAX_SHAPE];
   SGShape shape;
 

@@ -25,6 +25,6 @@ PETSC_INTERN PetscErrorCode SGClosureSelect(const SGClosure *closure);
 
 static inline PetscBool SGIsFreed(SGSpace inner, SGSpace outer, PetscInt p, int end)
 {
-  return (PetscBool)(inner->axis[p].interval.side[end] == SG_SIDE_DIRICHLET &&
-                     outer->axis[p].interval.side[end] == SG_SIDE_NATURAL);
+  return (PetscBool)(inner->axis[p]->interval.side[end] == SG_SIDE_DIRICHLET &&
+                     outer->axis[p]->interval.side[end] == SG_SIDE_NATURAL);
 }

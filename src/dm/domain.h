@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dm/sgimpl.h"
+#include "form/coefficient.h"
 #include "form/quadrature.h"
 
 static inline PetscBool SGIsMapped(DM dm)
@@ -9,14 +10,7 @@ static inline PetscBool SGIsMapped(DM dm)
   return (PetscBool)(((const DM_SG *)dm->data)->map != NULL);
 }
 
-/* Writes "(x0, x1, ...)", cut short if it does not fit. */
-PETSC_INTERN void SGFormatPoint(PetscInt dim, const PetscReal x[], char text[], size_t capacity);
-
-/* These call a function, a factor or the map, and fail with the point if a result is not finite. Not collective. */
-PETSC_INTERN PetscErrorCode SGCallFunction(DMSGFunction *f, void *ctx, PetscInt dim, PetscInt n, const PetscReal x[],
-                                           PetscScalar values[]);
-PETSC_INTERN PetscErrorCode SGCallFactor(DMSGFactorFunction *f, void *ctx, PetscInt term, PetscInt direction,
-                                         PetscInt n, const PetscReal x[], PetscScalar values[]);
+/* Calls the map, and fails with the point if a result is not finite. Not collective. */
 PETSC_INTERN PetscErrorCode SGCallMap(DM dm, PetscInt n, const PetscReal x[], PetscReal y[], PetscReal jacobian[]);
 
 /* A user's function on the domain, and the function on the box that has it as its context. That takes up to

@@ -1,52 +1,19 @@
-/* Values at arbitrary points. In the hierarchical basis one function of each block covers a point, or two in each
-   direction whose first level has several. The points travel, a batch at a time, and the coefficients stay. */
+/* Values at arbitrary points. In the hierarchical basis few functions of each block cover a point. The points travel, a
+ * batch at a time, and the coefficients stay. */
 #include "dm/domain.h"
 #include "layout/shape.h"
 
-enum { CHUNK = 64, BATCH = 64 * CHUNK };
+enum { CHUNK = SG_POINT_CHUNK, BATCH = 64 * CHUNK };
 
-/* For a chunk of points, one function of a level that covers each, and its value there. */
-typedef struct {
-  PetscInt index[CHUNK];
-  double value[CHUNK];
-} Cover;
-
-/* cover[p * levels + l] is for level l; entry 0 is for the second function of level 1. */
 typedef struct {
   SGSpace space;
   const PetscScalar *surplus;
-  PetscInt levels;
-  Cover *cover;
+  SGCover *(*cover)[SG_MAX_LEVELS + 2]; /* those of level l in direction p run from cover[p][l] to cover[p][l + 1] */
 } Evaluator;
-
-/* Values are divided by that of a lone first function, so that a block involves only the directions of its shape.
-   Returns that divisor. t is the point's place in the interval, from 0 to 1. */
-static double CoverPoint(const SGInterval *interval, PetscInt top, double t, Cover cover[], PetscInt k)
-{
-  const PetscInt count = SGNodeCount(interval, 1), cell = t >= 0.5;
-  const double divisor = count == 1 ? 1 - fabs(2 * t - 1) : 1;
-
-  for (PetscInt end = 0; end < 2; end++) {
-    const PetscInt row =
-        (interval->side[1] == SG_SIDE_PERIODIC ? (cell + end) % 2 : cell + end) - SGFirstNode(interval);
-    const PetscBool exists = row >= 0 && row < count ? PETSC_TRUE : PETSC_FALSE;
-
-    cover[end].index[k] = exists ? row : 0;
-    cover[end].value[k] = exists ? 1 - fabs(2 * t - (double)(cell + end)) : 0;
-  }
-  for (PetscInt l = 2, n = 1; l <= top; l++) {
-    const double place = t * (double)(n *= 2);
-    const PetscInt index = PetscMin((PetscInt)place, n - 1);
-
-    cover[l].index[k] = index;
-    cover[l].value[k] = divisor > 0 ? (1 - fabs(2 * (place - (double)index) - 1)) / divisor : 0;
-  }
-  return divisor;
-}
 
 /* Adds the piece's part to sum, given the product over the directions of its shape from "count" on. */
 SG_SIMD_LOOP(AddPiece,
-             (const Evaluator *e, const SGPiece *piece, const SGShape *shape, PetscInt count, const Cover *product,
+             (const Evaluator *e, const SGPiece *piece, const SGShape *shape, PetscInt count, const SGCover *product,
               double sum[]),
              (e, piece, shape, count, product, sum))
 {
@@ -61,9 +28,9 @@ SG_SIMD_LOOP(AddPiece,
     return;
   }
   const PetscInt level = shape->level[count - 1], size = shape->size[count - 1];
-  for (PetscInt l = level == 1 ? 0 : level; l <= level; l++) {
-    const Cover *cover = &e->cover[shape->direction[count - 1] * e->levels + l];
-    Cover next;
+  SGCover *const *covers = e->cover[shape->direction[count - 1]] + level;
+  for (const SGCover *cover = covers[0]; cover < covers[1]; cover++) {
+    SGCover next;
 
     for (PetscInt k = 0; k < CHUNK; k++) {
       next.index[k] = product->index[k] * size + cover->index[k];
@@ -78,18 +45,16 @@ static void EvaluateChunk(const Evaluator *e, PetscInt n, const PetscReal x[], P
   const SGLayout layout = e->space->increments;
   const PetscInt dim = e->space->dim;
   double sum[CHUNK] = {0};
-  Cover common = {{0}, {0}};
+  SGCover common = {{0}, {0}};
   SGShape shape;
 
-  for (PetscInt k = 0; k < CHUNK; k++) {
-    common.value[k] = 1;
-    for (PetscInt p = 0; p < dim; p++) {
-      const SGInterval *interval = &e->space->axis[p].interval;
-      const double t = k < n ? (x[k * dim + p] - interval->lower) / interval->length : 0;
+  for (PetscInt k = 0; k < CHUNK; k++) common.value[k] = 1;
+  for (PetscInt p = 0; p < dim; p++) {
+    const SGAxis axis = e->space->axis[p];
+    PetscReal coordinate[CHUNK];
 
-      common.value[k] *=
-          CoverPoint(interval, layout->set->top[p], PetscClipInterval(t, 0, 1), e->cover + p * e->levels, k);
-    }
+    for (PetscInt k = 0; k < CHUNK; k++) coordinate[k] = x[PetscMin(k, n - 1) * dim + p];
+    axis->kind->cover(axis, layout->set->top[p], coordinate, e->cover[p][1], common.value);
   }
   for (const SGPiece *piece = layout->piece; piece < layout->piece + layout->pieces; piece++) {
     SGGetShape(layout->partition, piece->block, &shape);
@@ -123,6 +88,20 @@ static PetscErrorCode EvaluateFor(const Evaluator *e, PetscMPIInt owner, PetscIn
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode AllocateCovers(Evaluator *e)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(e->space->dim, &e->cover));
+  for (PetscInt p = 0; p < e->space->dim; p++) {
+    const SGExtent *covering = &e->space->axis[p]->covering;
+    const PetscInt top = e->space->set->top[p];
+
+    PetscCall(PetscMalloc1(SGCountUpTo(covering, top), &e->cover[p][1]));
+    for (PetscInt l = 1; l <= top; l++) e->cover[p][l + 1] = e->cover[p][l] + covering->size[l];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckPoints(SGSpace space, PetscInt n, const PetscReal x[], const PetscScalar values[])
 {
   char point[512];
@@ -133,7 +112,7 @@ static PetscErrorCode CheckPoints(SGSpace space, PetscInt n, const PetscReal x[]
   if (n) SGCheckPointer(values);
   for (PetscInt k = 0; k < n; k++, x += space->dim) {
     for (PetscInt p = 0; p < space->dim; p++) {
-      const SGInterval *interval = &space->axis[p].interval;
+      const SGInterval *interval = &space->axis[p]->interval;
 
       if (fabs((x[p] - interval->lower) / interval->length - 0.5) <= 0.5 + 1e-10) continue;
       SGFormatPoint(space->dim, x, point, sizeof point);
@@ -160,11 +139,11 @@ PetscErrorCode DMSGEvaluate(DM dm, Vec u, PetscInt n, const PetscReal x[], Petsc
   PetscCall(SGLayoutBorrow(layout, layout->localSize, &surplus));
   PetscCall(SGGetCoefficients(&on, u, SG_HIERARCHICAL, surplus));
 
-  Evaluator evaluator = {on.space, surplus, 2, NULL};
-  for (PetscInt p = 0; p < on.space->dim; p++) evaluator.levels = PetscMax(evaluator.levels, layout->set->top[p] + 1);
-  PetscCall(PetscMalloc1(on.space->dim * evaluator.levels, &evaluator.cover));
+  Evaluator evaluator = {on.space, surplus, NULL};
+  PetscCall(AllocateCovers(&evaluator));
   for (PetscMPIInt owner = 0; owner < layout->partition->ranks; owner++)
     PetscCall(EvaluateFor(&evaluator, owner, n, x, values));
+  for (PetscInt p = 0; p < dm->dim; p++) PetscCall(PetscFree(evaluator.cover[p][1]));
   PetscCall(PetscFree(evaluator.cover));
   PetscCall(SGLayoutGiveBack(layout, &surplus));
   PetscFunctionReturn(PETSC_SUCCESS);

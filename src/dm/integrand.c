@@ -3,45 +3,6 @@
    Dornseifer and Pflaum, Discretization of elliptic differential equations on curvilinear bounded domains with sparse
    grids, Computing 56, 1996. */
 #include "dm/integrand.h"
-#include "sys/hash.h"
-
-PetscErrorCode SGCheckOperand(SGSpace space, PetscInt operand)
-{
-  PetscFunctionBegin;
-  PetscCheck(operand < space->dim && operand >= DMSG_TRACE(space->dim - 1, 1), space->comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "Operand %" PetscInt_FMT " is out of range; use a direction from 0 to %" PetscInt_FMT
-             ", DMSG_VALUE, DMSG_GRADIENT or DMSG_TRACE()",
-             operand, space->dim - 1);
-  const PetscInt p = SGTraceDirection(operand);
-  PetscCheck(
-      p < 0 || space->axis[p].interval.side[SGTraceEnd(operand)] == SG_SIDE_NATURAL, space->comm, PETSC_ERR_ARG_INCOMP,
-      "The %s side of direction %" PetscInt_FMT " is not a Neumann side, so it takes no trace; see DMSGSetSides()",
-      SGTraceEnd(operand) ? "upper" : "lower", p);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-void SGRangeInitialize(SGRange *range)
-{
-  *range = (SGRange){.extreme = {PETSC_MAX_REAL, -PETSC_MAX_REAL}};
-}
-
-void SGRangeInclude(SGRange *range, PetscInt dim, PetscInt n, const PetscReal x[], const PetscScalar values[])
-{
-  uint64_t hash = 0, bits;
-
-  for (PetscInt k = 0; k < n; k++) {
-    memcpy(&bits, &values[k], sizeof bits);
-    hash += SGHash(bits + range->values + (uint64_t)k);
-    if (values[k] >= range->extreme[0] && values[k] <= range->extreme[1]) continue;
-    for (int end = 0; end < 2; end++) {
-      if (end ? values[k] <= range->extreme[1] : values[k] >= range->extreme[0]) continue;
-      range->extreme[end] = values[k];
-      memcpy(range->at[end], x + k * dim, dim * sizeof *x);
-    }
-  }
-  range->fingerprint += hash;
-  range->values += (uint64_t)n;
-}
 
 static PetscErrorCode SumProducts(const SGCoefficient *c, PetscInt dim, PetscInt n, const PetscReal y[],
                                   PetscScalar sum[])

@@ -1,43 +1,39 @@
 /* Between coefficients and values at the grid points. */
 #include "dm/domain.h"
 #include "layout/shape.h"
+#include "space/table.h"
 
 enum { BATCH = SG_QUADRATURE_BATCH };
 
-static void FillPoints(SGSpace space, const PetscReal centre[], const SGShape *shape, PetscInt index[], PetscInt n,
+static void FillPoints(SGSpace space, const SGTable *grid, const SGShape *shape, PetscInt index[], PetscInt n,
                        PetscReal x[])
 {
   for (PetscInt i = 0; i < n; i++, x += space->dim, SGShapeAdvance(shape, index)) {
-    for (PetscInt p = 0; p < space->dim; p++) x[p] = centre[p];
-    for (PetscInt k = 0; k < shape->count; k++) {
-      const SGInterval *interval = &space->axis[shape->direction[k]].interval;
-      const PetscInt level = shape->level[k];
-
-      x[shape->direction[k]] =
-          interval->lower + (double)SGIncrementNode(interval, level, index[k]) * SGMeshWidth(interval, level);
-    }
+    for (PetscInt p = 0; p < space->dim; p++) x[p] = grid->level[p][1][0];
+    for (PetscInt k = 0; k < shape->count; k++)
+      x[shape->direction[k]] = grid->level[shape->direction[k]][shape->level[k]][index[k]];
   }
 }
 
 /* x has room for a batch of points. Pieces are small in many dimensions, so a batch spans several. */
-static PetscErrorCode Sample(SGSpace space, DMSGFunction *f, void *ctx, PetscReal x[], PetscScalar values[])
+static PetscErrorCode Sample(SGSpace space, const SGTable *grid, DMSGFunction *f, void *ctx, PetscReal x[],
+                             PetscScalar values[])
 {
   const SGLayout layout = space->increments;
-  PetscReal centre[SG_MAX_DIM];
+
   PetscScalar batch[BATCH];
   PetscInt index[SG_MAX_SHAPE], target[BATCH], filled = 0, remaining = layout->localSize;
   SGShape shape;
 
   PetscFunctionBegin;
-  for (PetscInt p = 0; p < space->dim; p++)
-    centre[p] = space->axis[p].interval.lower + space->axis[p].interval.length / 2;
+
   for (const SGPiece *piece = layout->piece; piece < layout->piece + layout->pieces; piece++) {
     SGGetShape(layout->partition, piece->block, &shape);
     SGShapeUnravel(&shape, piece->first, index);
     for (PetscInt done = 0; done < piece->size;) {
       const PetscInt n = PetscMin(BATCH - filled, piece->size - done);
 
-      FillPoints(space, centre, &shape, index, n, x + filled * space->dim);
+      FillPoints(space, grid, &shape, index, n, x + filled * space->dim);
       for (PetscInt k = 0; k < n; k++) target[filled++] = piece->offset + done++;
       remaining -= n;
       if (filled < BATCH && remaining) continue;
@@ -77,10 +73,15 @@ PetscErrorCode SGGetCoefficients(const SGDiscretisation *on, Vec u, SGBasis basi
 PetscErrorCode SGSampleOnBox(SGSpace space, DMSGFunction *f, void *ctx, PetscScalar values[])
 {
   PetscReal *x;
+  SGTable grid;
 
   PetscFunctionBegin;
+  PetscCall(SGTableCreate(space->increments, &grid));
+  for (PetscInt p = 0; p < space->dim; p++)
+    space->axis[p]->kind->gridPoints(space->axis[p], space->set->top[p], grid.level[p][1]);
   PetscCall(SGLayoutBorrow(space->increments, (size_t)BATCH * space->dim, &x));
-  const PetscErrorCode code = Sample(space, f, ctx, x, values);
+  const PetscErrorCode code = Sample(space, &grid, f, ctx, x, values);
+  PetscCall(SGTableDestroy(&grid));
   PetscCall(SGLayoutGiveBack(space->increments, &x));
   SGCallAll(space->comm, code);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,11 +1,6 @@
 /* The life of a DMSG. */
 #include "dm/sgimpl.h"
-#include "space/rule.h"
-
-_Static_assert((int)DMSG_BASIS_GENSYS == (int)SG_GENSYS && (int)DMSG_BASIS_HIERARCHICAL == (int)SG_HIERARCHICAL &&
-                   (int)DMSG_LEVELSET_FULL == (int)SG_RULE_FULL && (int)DMSG_LEVELSET_ENERGY == (int)SG_RULE_ENERGY &&
-                   (int)DMSG_SIDE_NEUMANN == (int)SG_SIDE_NATURAL && (int)DMSG_SIDE_PERIODIC == (int)SG_SIDE_PERIODIC,
-               "The public enumerations are cast to the internal ones");
+#include "space/coverage.h"
 
 PetscErrorCode DMSGGetAnyDiscretisation(DM dm, SGDiscretisation *discretisation)
 {
@@ -27,77 +22,7 @@ PetscErrorCode DMSGGetDiscretisation(DM dm, SGDiscretisation *discretisation)
 {
   PetscFunctionBegin;
   PetscCall(DMSGGetAnyDiscretisation(dm, discretisation));
-  SGCheckIntervals(discretisation->space);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CheckSettings(DM dm)
-{
-  const MPI_Comm comm = PetscObjectComm((PetscObject)dm);
-  const DM_SG *sg = dm->data;
-  double mass = 1;
-
-  PetscFunctionBegin;
-  SGBeginChecks(dm);
-  PetscCall(DMSGCheckDimension(dm));
-  PetscCheck(sg->setType != DMSG_LEVELSET_LIST || (sg->list && sg->list->dim == dm->dim), comm,
-             PETSC_ERR_ARG_WRONGSTATE,
-             "No level list of dimension %" PetscInt_FMT " was given; call DMSGSetLevelList()", dm->dim);
-  for (PetscInt p = 0; p < dm->dim; p++) {
-    PetscCheck(sg->setType != DMSG_LEVELSET_ENERGY || sg->weight[p] == 1, comm, PETSC_ERR_ARG_INCOMP,
-               "An energy set takes no weights; drop them, or use a regular set");
-    mass *= SGUnitMass(&sg->axis[p].interval);
-  }
-  PetscCheck(
-      mass > 1e-140 && mass < 1e140, comm, PETSC_ERR_ARG_OUTOFRANGE,
-      "The mass matrix of this box has entries near %g, whose squares leave the range of a double; rescale the box",
-      mass);
-  SGCheckSame(dm->dim);
-  SGEndChecks();
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CreateLevelSet(DM dm, SGLevelSet *set)
-{
-  const DM_SG *sg = dm->data;
-  const SGRule rule = {(SGRuleType)sg->setType, dm->dim, sg->level, sg->weight, NULL};
-  SGExtent extent[SG_MAX_DIM];
-
-  PetscFunctionBegin;
-  if (sg->setType == DMSG_LEVELSET_LIST) {
-    *set = sg->list;
-    sg->list->references++;
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  for (PetscInt p = 0; p < dm->dim; p++) SGAxisGetExtent(&sg->axis[p], (SGBasis)sg->basis, &extent[p]);
-  PetscCall(SGLevelSetCreateFromRule(PetscObjectComm((PetscObject)dm), &rule, extent, set));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SetUpOnIntervals(DM dm)
-{
-  DM_SG *sg = dm->data;
-  SGLevelSet set;
-  SGLayout layout;
-
-  PetscFunctionBegin;
-  PetscCall(CreateLevelSet(dm, &set));
-  PetscErrorCode code = SGSpaceCreate(PetscObjectComm((PetscObject)dm), set, sg->axis, &sg->space);
-  PetscCall(SGLevelSetDestroy(&set));
-  if (!code) code = SGSpaceGetLayout(sg->space, (SGBasis)sg->basis, &layout);
-  if (code) PetscCall(SGSpaceDestroy(&sg->space));
-  PetscCall(code);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode DMSetUp_SG(DM dm)
-{
-  const DM_SG *sg = dm->data;
-
-  PetscFunctionBegin;
-  PetscCall(CheckSettings(dm));
-  PetscCall(sg->algebraic.source ? DMSGSetUpAlgebraic(dm) : SetUpOnIntervals(dm));
-  PetscCall(DMViewFromOptions(dm, NULL, "-dm_view"));
+  SGCheckCoordinates(discretisation->space);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -139,7 +64,7 @@ static PetscErrorCode CopySettings(DM dm, DM copy)
   *sg = *(DM_SG *)dm->data;
   sg->space = NULL;
   if (sg->list) sg->list->references++;
-  PetscCall(SGAlgebraicRetain(&sg->algebraic));
+  for (PetscInt p = 0; p < SG_MAX_DIM; p++) PetscCall(SGAxisSettingsRetain(&sg->axis[p]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -173,7 +98,7 @@ static PetscErrorCode CreateAtLevel(DM dm, PetscInt change, DM *other)
   PetscFunctionBegin;
   PetscCheck(sg->setType != DMSG_LEVELSET_LIST, PetscObjectComm((PetscObject)dm), PETSC_ERR_SUP,
              "A listed level set has no next level; give DMSGCreateLike() a new list");
-  PetscCheck(!sg->algebraic.source, PetscObjectComm((PetscObject)dm), PETSC_ERR_SUP,
+  PetscCheck(DMSGIsOrthogonal(dm), PetscObjectComm((PetscObject)dm), PETSC_ERR_SUP,
              "An algebraic axis has no next level; pass the matrices of another mesh to a new DMSG");
   PetscCall(DMSGCreateLike(dm, other));
   PetscErrorCode code = DMSGSetLevel(*other, sg->level + change);
@@ -204,7 +129,7 @@ static PetscErrorCode DMDestroy_SG(DM dm)
   PetscFunctionBegin;
   PetscCall(SGLevelSetDestroy(&sg->list));
   PetscCall(SGSpaceDestroy(&sg->space));
-  PetscCall(SGAlgebraicDestroy(&sg->algebraic));
+  for (PetscInt p = 0; p < SG_MAX_DIM; p++) PetscCall(SGAxisSettingsRelease(&sg->axis[p]));
   PetscCall(PetscFree(dm->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -216,9 +141,10 @@ PETSC_INTERN PetscErrorCode DMCreate_SG(DM dm)
   PetscFunctionBegin;
   PetscCall(PetscNew(&sg));
   sg->level = 5;
-  sg->algebraic.settings = SGHierarchySmoothSettings();
+  sg->multigrid = SGHierarchySmoothSettings();
   for (PetscInt p = 0; p < SG_MAX_DIM; p++) {
     sg->weight[p] = 1;
+    sg->axis[p].kind = SGHatKind();
     sg->axis[p].interval.length = 1;
   }
   dm->data = sg;

@@ -3,7 +3,7 @@
 
 #include <petscsg.h>
 #include <petsc/private/dmimpl.h>
-#include "dm/algebraic/algebraic.h"
+#include "space/space.h"
 #include "sys/check.h"
 
 typedef struct {
@@ -11,8 +11,9 @@ typedef struct {
   DMSGBasis basis;
   DMSGLevelSetType setType;
   PetscReal weight[SG_MAX_DIM];
-  SGAxis axis[SG_MAX_DIM];
-  SGAlgebraic algebraic;
+  SGAxisSettings axis[SG_MAX_DIM];
+  SGHierarchySettings multigrid; /* of every axis that has to find its levels */
+  PetscBool givenCoarseSize;     /* else those run down to the least one, and the set-up picks the base size */
   DMSGMapFunction *map;
   void *mapContext;
   SGLevelSet list; /* the user's */
@@ -30,6 +31,14 @@ typedef struct {
 PETSC_INTERN PetscErrorCode DMSGGetDiscretisation(DM dm, SGDiscretisation *discretisation);
 PETSC_INTERN PetscErrorCode DMSGGetAnyDiscretisation(DM dm, SGDiscretisation *discretisation);
 
+/* Fails unless dm is a DMSG that is set up and has an algebraic axis. Every axis finds its nodes. Not collective. */
+PETSC_INTERN PetscErrorCode DMSGGetSpaceWithNodes(DM dm, SGSpace *space);
+
+/* Whether the settings ask for orthogonal axes only, which have as many levels as the level set wants. */
+PETSC_INTERN PetscBool DMSGIsOrthogonal(DM dm);
+/* The first direction that has the same settings as this one, and so the same axis. */
+PETSC_INTERN PetscInt DMSGFirstEqualAxis(DM dm, PetscInt direction);
+
 /* Fails unless dm is a DMSG whose settings may still change. It belongs among the checks of a setter. */
 PETSC_INTERN PetscErrorCode DMSGEdit(DM dm, DM_SG **sg);
 
@@ -42,6 +51,7 @@ PETSC_INTERN PetscErrorCode SGCreateVector(SGLayout layout, VecType type, Vec *v
 PETSC_INTERN PetscErrorCode SGEnergyNorm(Mat A, Vec x, PetscReal *norm);
 
 PETSC_INTERN PetscErrorCode DMSGCheckDimension(DM dm);
+PETSC_INTERN PetscErrorCode DMSetUp_SG(DM dm);
 PETSC_INTERN PetscErrorCode DMSetFromOptions_SG(DM dm, SGOptionItems PetscOptionsObject);
 PETSC_INTERN PetscErrorCode DMView_SG(DM dm, PetscViewer viewer);
 PETSC_INTERN PetscErrorCode DMViewBinary_SG(DM dm, PetscViewer viewer);

@@ -93,7 +93,8 @@ static PetscErrorCode CheckSameAxes(SGSpace source, SGSpace target)
   PetscBool same = (PetscBool)(source->dim == target->dim && SGSameRanks(source->comm, target->comm));
 
   PetscFunctionBegin;
-  for (PetscInt p = 0; same && p < source->dim; p++) same = SGAxisEqual(&source->axis[p], &target->axis[p]);
+  for (PetscInt p = 0; same && p < source->dim; p++)
+    same = SGAxisSettingsEqual(&source->axis[p]->settings, &target->axis[p]->settings);
   PetscCheck(
       same, source->comm, PETSC_ERR_ARG_INCOMP,
       "The two DMSGs differ in communicator, dimension, box or sides; make one from the other with DMSGCreateLike()");

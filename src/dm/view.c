@@ -4,19 +4,36 @@
 static PetscErrorCode ViewDirections(DM dm, PetscViewer viewer)
 {
   const DM_SG *sg = dm->data;
+  char text[256];
 
   PetscFunctionBegin;
   for (PetscInt first = 0, last = 0; first < dm->dim; first = ++last) {
-    const SGInterval *interval = &sg->axis[first].interval;
+    const SGAxisSettings *settings = &sg->axis[first];
 
     while (last + 1 < dm->dim && sg->weight[first] == sg->weight[last + 1] &&
-           SGAxisEqual(&sg->axis[first], &sg->axis[last + 1]))
+           SGAxisSettingsEqual(settings, &sg->axis[last + 1]))
       last++;
-    PetscCall(PetscViewerASCIIPrintf(
-        viewer, "directions %" PetscInt_FMT " to %" PetscInt_FMT ": [%g, %g], sides %s and %s, weight %g\n", first,
-        last, interval->lower, interval->lower + interval->length, DMSGSideTypes[interval->side[0]],
-        DMSGSideTypes[interval->side[1]], (double)sg->weight[first]));
+    settings->kind->describe(settings, text, sizeof text);
+    PetscCall(PetscViewerASCIIPrintf(viewer, "directions %" PetscInt_FMT " to %" PetscInt_FMT ": %s, weight %g\n",
+                                     first, last, text, (double)sg->weight[first]));
+    PetscCall(PetscViewerASCIIPushTab(viewer));
+    if (sg->space && settings->kind->view) PetscCall(settings->kind->view(sg->space->axis[first], viewer));
+    PetscCall(PetscViewerASCIIPopTab(viewer));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewCoarsening(DM dm, PetscViewer viewer)
+{
+  const DM_SG *sg = dm->data;
+  PetscReal error = -1;
+
+  PetscFunctionBegin;
+  PetscCall(SGHierarchySettingsView(&sg->multigrid, viewer));
+  if (sg->space) PetscCall(DMSGEstimateSparseError(dm, &error));
+  if (error >= 0)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "the set holds %.2f%% of the energy for a constant load\n",
+                                     100 * (1 - (double)error)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,7 +70,8 @@ PetscErrorCode DMView_SG(DM dm, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPushTab(viewer));
   PetscCall(PetscViewerASCIIPrintf(viewer, "dimension %" PetscInt_FMT ", %s set of level %" PetscInt_FMT ", %s basis\n",
                                    dm->dim, DMSGLevelSetTypes[sg->setType], sg->level, DMSGBases[sg->basis]));
-  PetscCall(sg->algebraic.source ? DMSGViewAlgebraic(dm, viewer) : ViewDirections(dm, viewer));
+  PetscCall(ViewDirections(dm, viewer));
+  if (!DMSGIsOrthogonal(dm)) PetscCall(ViewCoarsening(dm, viewer));
   if (sg->map) PetscCall(PetscViewerASCIIPrintf(viewer, "the domain is the image of the box under a map\n"));
   if (sg->space) PetscCall(ViewDistribution(dm, viewer));
   PetscCall(PetscViewerASCIIPopTab(viewer));

@@ -57,7 +57,7 @@ static PetscErrorCode AddGrids(const SGGrids *grids, SGLayout layout, PetscScala
   Target target = {.layout = layout, .integrals = &integrals, .diagonal = diagonal};
 
   PetscFunctionBegin;
-  for (const SGPiece *piece = grids->frame->piece; piece < grids->frame->piece + grids->frame->pieces; piece++) {
+  for (const SGPiece *piece = grids->gensys->piece; piece < grids->gensys->piece + grids->gensys->pieces; piece++) {
     if (piece->first || grids->coefficient[piece->block] == 0) continue;
     target.scale = scale * grids->coefficient[piece->block];
     SGLevelSetGetLevels(layout->set, piece->block, target.level);

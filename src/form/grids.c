@@ -11,7 +11,7 @@ PetscErrorCode SGGridsOpen(SGSpace space, SGIntegrand *integrand, SGIntegrals in
   /* Squares are those of a term, which was checked with its stencils. */
   if (space->dim > SG_TWO_POINT_DIM && integrals != SG_INTEGRATE_SQUARES)
     PetscCall(SGCheckInteraction(space, integrand, integrals));
-  PetscCall(SGSpaceGetLayout(space, SG_GENSYS, &grids->frame));
+  PetscCall(SGSpaceGetLayout(space, SG_GENSYS, &grids->gensys));
   PetscCall(PetscCalloc2(space->set->blocks, &grids->coefficient, space->dim, &grids->line));
   SGCombinationCoefficients(space->set, grids->coefficient);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -33,7 +33,7 @@ static PetscInt PointsPerLoneHat(PetscInt dim)
   return dim <= SG_FULL_RULE_DIM ? 4 : dim <= SG_TWO_POINT_DIM ? 2 : 1;
 }
 
-static PetscErrorCode GetLines(const SGGrids *grids, PetscInt block, const SGLine *line[])
+PetscErrorCode SGGridsGetLines(const SGGrids *grids, PetscInt block, const SGLine *line[])
 {
   const SGIntegrand *integrand = grids->integrand;
   PetscInt level[SG_MAX_DIM];
@@ -41,12 +41,13 @@ static PetscErrorCode GetLines(const SGGrids *grids, PetscInt block, const SGLin
   PetscFunctionBegin;
   SGLevelSetGetLevels(grids->space->set, block, level);
   for (PetscInt p = 0; p < grids->space->dim; p++) {
+    const SGAxis axis = grids->space->axis[p];
     SGLine *kept = &grids->line[p][level[p]];
 
     if (!kept->x)
-      PetscCall(SGLineCreate(&grids->space->axis[p].interval, level[p], grids->integrals, grids->basis,
-                             p == integrand->sideDirection ? integrand->side : SG_TAKE_VALUE,
-                             PointsPerLoneHat(grids->space->dim), kept));
+      PetscCall(axis->kind->createLine(axis, level[p], grids->integrals, grids->basis,
+                                       p == integrand->sideDirection ? integrand->side : SG_TAKE_VALUE,
+                                       PointsPerLoneHat(grids->space->dim), kept));
     line[p] = kept;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -60,8 +61,8 @@ PetscErrorCode SGGridsIntegrate(const SGGrids *grids, const SGPiece *piece, SGGr
   size_t rowsPerSlab = 1, outputsPerSlab = 1;
 
   PetscFunctionBegin;
-  SGGetShape(grids->frame->partition, piece->block, &result->shape);
-  PetscCall(GetLines(grids, piece->block, line));
+  SGGetShape(grids->gensys->partition, piece->block, &result->shape);
+  PetscCall(SGGridsGetLines(grids, piece->block, line));
   result->skipped = 0;
   for (PetscInt k = 0; k < shape->count; rowsPerSlab *= shape->size[k], outputsPerSlab *= result->outputs[k++]) {
     const PetscInt p = shape->direction[k];
@@ -70,8 +71,7 @@ PetscErrorCode SGGridsIntegrate(const SGGrids *grids, const SGPiece *piece, SGGr
     result->outputs[k] = grids->line[p][shape->level[k]].outputs;
     if (k + 1 < shape->count || range[1] - range[0] == shape->size[k] || grids->integrals == SG_INTEGRATE_SQUARES)
       continue;
-    for (int i = 0; i < 2 && grids->integrals == SG_INTEGRATE_PAIRS; i++)
-      range[i] = SGFirstPair(&grids->space->axis[p].interval, shape->size[k], range[i]);
+    for (int i = 0; i < 2 && grids->integrals == SG_INTEGRATE_PAIRS; i++) range[i] = line[p]->firstPair[range[i]];
     PetscCall(SGLineCreatePart(&grids->line[p][shape->level[k]], range[0], range[1], &part));
     line[p] = &part;
     result->skipped = range[0] * outputsPerSlab;

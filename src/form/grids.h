@@ -6,7 +6,7 @@
 
 typedef struct {
   SGSpace space;
-  SGLayout frame;
+  SGLayout gensys;
   SGIntegrand *integrand;
   SGIntegrals integrals;
   SGBasis basis;                     /* of the squares */
@@ -26,6 +26,9 @@ typedef struct {
 PETSC_INTERN PetscErrorCode SGGridsOpen(SGSpace space, SGIntegrand *integrand, SGIntegrals integrals, SGBasis basis,
                                         SGGrids *grids);
 PETSC_INTERN PetscErrorCode SGGridsClose(SGGrids *grids, PetscErrorCode code);
+
+/* The line of each direction of a grid, which the grids keep. Not collective. */
+PETSC_INTERN PetscErrorCode SGGridsGetLines(const SGGrids *grids, PetscInt block, const SGLine *line[]);
 
 /* Squares are integrated for the whole grid. The caller frees result->value. Not collective. */
 PETSC_INTERN PetscErrorCode SGGridsIntegrate(const SGGrids *grids, const SGPiece *piece, SGGridIntegrals *result);

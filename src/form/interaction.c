@@ -21,7 +21,7 @@ typedef struct {
 
 static PetscBool HasLoneHat(SGSpace space, PetscInt direction)
 {
-  return (PetscBool)(SGNodeCount(&space->axis[direction].interval, 1) == 1);
+  return (PetscBool)(space->axis[direction]->gensys.size[1] == 1);
 }
 
 /* The density is a power of the lone hat, and uniform in the directions that have none. */
@@ -31,7 +31,7 @@ static void DrawPoints(const Probe *probe, int power)
 
   for (PetscInt i = 0; i < POINTS * dim; i++) {
     const PetscInt p = i % dim;
-    const SGInterval *interval = &probe->space->axis[p].interval;
+    const SGInterval *interval = &probe->space->axis[p]->interval;
     const double u = SGHashToReal((uint64_t)i);
     const double depth = pow(fabs(u), HasLoneHat(probe->space, p) ? 1.0 / (power + 1) : 1) / 2;
     double place = u < 0 ? depth : 1 - depth;
@@ -62,7 +62,7 @@ static void Freeze(const Probe *probe, PetscInt block)
 
   for (PetscInt p = 0; p < space->dim; p++) {
     const PetscBool frozen = (PetscBool)(HasLoneHat(space, p) && !SGLevelSetRefinement(space->set, block, p));
-    const double middle = space->axis[p].interval.lower + space->axis[p].interval.length / 2;
+    const double middle = space->axis[p]->interval.lower + space->axis[p]->interval.length / 2;
 
     for (PetscInt i = p; i < POINTS * space->dim; i += space->dim) probe->frozen[i] = frozen ? middle : probe->x[i];
   }
@@ -116,7 +116,7 @@ PetscErrorCode SGCheckInteraction(SGSpace space, SGIntegrand *integrand, SGInteg
   PetscFunctionBegin;
   PetscCall(PetscCalloc5(space->set->blocks, &probe.coefficient, coordinates, &probe.x, coordinates, &probe.frozen,
                          values, &probe.values, values, &probe.seen));
-  DrawPoints(&probe, integrals == SG_INTEGRATE_HATS ? 1 : 2);
+  DrawPoints(&probe, integrals == SG_INTEGRATE_FUNCTIONS ? 1 : 2);
   MergeGrids(&probe);
   const PetscErrorCode code = Compare(&probe);
   PetscCall(PetscFree5(probe.coefficient, probe.x, probe.frozen, probe.values, probe.seen));

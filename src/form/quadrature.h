@@ -1,7 +1,7 @@
 /* Integrals of a general coefficient over one full grid, by a tensor product of lines. */
 #pragma once
 
-#include "form/line.h"
+#include "space/space.h"
 
 /* The most points in one call of an integrand. */
 enum { SG_QUADRATURE_BATCH = 256 };

@@ -5,8 +5,8 @@
 #include "simd/stream.h"
 
 typedef struct {
-  SGFactor value, slope;
-  SGFactorStep step[SG_PARTS];
+  SGFactor value, slope; /* scaled copies */
+  void *storage;
 } Kernels;
 
 typedef struct Product {
@@ -22,19 +22,10 @@ struct _n_SGSeparable {
   SGSpace space;
   PetscBool transpose;
   Product *products;
-  SGCell *lone[SG_MAX_DIM]; /* the sum of the products whose only factor is in this direction */
+  SGFactor lone[SG_MAX_DIM]; /* the sum of the products whose only factor is in this direction */
   SGSingles singles[SG_MAX_DIM];
   PetscBool hasSingles[SG_MAX_DIM];
 };
-
-PetscErrorCode SGSeparableCreate(SGSpace space, PetscBool transpose, SGSeparable *sum)
-{
-  PetscFunctionBegin;
-  PetscCall(PetscNew(sum));
-  (*sum)->space = space;
-  (*sum)->transpose = transpose;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 PetscErrorCode SGSeparableDestroy(SGSeparable *sum)
 {
@@ -45,75 +36,46 @@ PetscErrorCode SGSeparableDestroy(SGSeparable *sum)
 
     (*sum)->products = product->next;
     for (PetscInt k = 0; k < product->count; k++) {
-      PetscCall(PetscFree(product->kernels[k].value.cells));
-      PetscCall(PetscFree(product->kernels[k].slope.cells));
+      PetscCall(SGFactorDestroy(&product->kernels[k].value));
+      PetscCall(SGFactorDestroy(&product->kernels[k].slope));
+      PetscCall(PetscFree(product->kernels[k].storage));
     }
     PetscCall(PetscFree2(product->factor, product->kernels));
     PetscCall(PetscFree(product));
   }
   for (PetscInt p = 0; p < SG_MAX_DIM; p++) {
-    PetscCall(PetscFree((*sum)->lone[p]));
+    PetscCall(SGFactorDestroy(&(*sum)->lone[p]));
     PetscCall(PetscFree((*sum)->singles[p].run));
   }
   PetscCall(PetscFree(*sum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The form's value for the middle hat of level 1. */
-static double Middle(const SGCell cells[])
-{
-  return cells[2].entry[1][1] + cells[3].entry[0][0];
-}
-
-/* Dividing by a middle value that is small against the rest of the form would magnify rounding errors. */
-static PetscBool CanNormalise(const SGCell cells[])
-{
-  double size = 0;
-
-  for (int k = 2; k < 4; k++)
-    for (int i = 0; i < 4; i++) size += fabs(cells[k].entry[i / 2][i % 2]);
-  return (PetscBool)(fabs(Middle(cells)) > 1e-2 * size);
-}
-
-/* The factor of a x + b y; y may be NULL. */
-static PetscErrorCode MakeFactor(SGSeparable sum, PetscInt p, double a, const SGCell x[], double b, const SGCell y[],
+/* The factor of a x + b y over the unit mass; y may be NULL. */
+static PetscErrorCode MakeFactor(SGSeparable sum, PetscInt p, double a, SGFactor x, double b, SGFactor y,
                                  SGFactor *factor)
 {
-  const SGInterval *interval = &sum->space->axis[p].interval;
+  const SGAxis axis = sum->space->axis[p];
   const PetscInt top = sum->space->set->top[p];
-  SGCell *cells = NULL;
 
   PetscFunctionBegin;
-  PetscCall(SGCellsAdd(top, a / SGUnitMass(interval), x, sum->transpose, &cells));
-  if (y) PetscCall(SGCellsAdd(top, b / SGUnitMass(interval), y, sum->transpose, &cells));
-  SGFactorInitialize(interval, top, cells, factor);
+  PetscCall(SGFactorAdd(axis, top, a / axis->unitMass, x, sum->transpose, factor));
+  if (y) PetscCall(SGFactorAdd(axis, top, b / axis->unitMass, y, sum->transpose, factor));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void DescribeSweeps(Kernels *kernels, SGUpDown *factor)
-{
-  SGSweep *sweep[SG_PARTS] = {&factor->up, &factor->down, &factor->both};
-  const int value = kernels->value.cells != NULL, slope = kernels->slope.cells != NULL;
-
-  for (SGPart part = SG_UP; part < SG_PARTS; part++) {
-    kernels->step[part] = (SGFactorStep){value ? &kernels->value : NULL, slope ? &kernels->slope : NULL, part};
-    *sweep[part] = (SGSweep){.kernel = SGFactorKernel,
-                             .context = &kernels->step[part],
-                             .arrays = 1 + slope,
-                             .readOnly = !value,
-                             .scratch = 3,
-                             .flops = 24 * (value + slope + value * slope)};
-  }
 }
 
 /* Where it can, this moves the action on poles of one unknown into the product's scales, so that sweeps skip them.
    If "plain" is set, the value is the mass matrix. */
-static PetscErrorCode AppendFactor(SGSeparable sum, PetscInt p, const SGCell value[], PetscBool plain,
-                                   const SGCell slope[], Product *product)
+static PetscErrorCode AppendFactor(SGSeparable sum, PetscInt p, SGFactor value, PetscBool plain, SGFactor slope,
+                                   Product *product)
 {
-  const SGInterval *interval = &sum->space->axis[p].interval;
-  const double v = Middle(value) / SGUnitMass(interval), s = slope ? Middle(slope) / SGUnitMass(interval) : 0;
-  const PetscBool normalise = (PetscBool)(SGNodeCount(interval, 1) == 1 && CanNormalise(value));
+  const SGAxis axis = sum->space->axis[p];
+  const PetscBool single = (PetscBool)(axis->increments.size[1] == 1);
+  const double v = value->coarsest / axis->unitMass, s = slope ? slope->coarsest / axis->unitMass : 0;
+  /* Dividing by a value that is small against the rest of the form would magnify rounding errors: here by two digits.
+   */
+  const PetscBool normalise =
+      (PetscBool)(single && axis->kind->orthogonal && fabs(value->coarsest) > 1e-2 * value->magnitude);
   const double divisor = normalise ? v : 1, shift = normalise ? s : 0;
   Kernels *kernels = &product->kernels[product->count];
   SGUpDown *factor = &product->factor[product->count++];
@@ -126,19 +88,19 @@ static PetscErrorCode AppendFactor(SGSeparable sum, PetscInt p, const SGCell val
   if (!sum->hasSingles[p]) PetscCall(SGFindSingles(sum->space->increments, p, &sum->singles[p]));
   sum->hasSingles[p] = PETSC_TRUE;
   *factor = (SGUpDown){.direction = p, .single = 1, .singles = &sum->singles[p]};
-  if (!normalise && SGNodeCount(interval, 1) == 1) {
+  if (!normalise && single) {
     factor->single = v;
     factor->slope = s;
   }
-  DescribeSweeps(kernels, factor);
+  PetscCall(SGFactorCreateSweeps(kernels->value, kernels->slope, factor, &kernels->storage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscInt CountFactors(SGSeparable sum, SGCell *const cells[])
+static PetscInt CountFactors(SGSeparable sum, const SGFactor factor[])
 {
   PetscInt count = 0;
 
-  for (PetscInt p = 0; p < sum->space->dim; p++) count += cells[p] != NULL;
+  for (PetscInt p = 0; p < sum->space->dim; p++) count += factor[p] != NULL;
   return count;
 }
 
@@ -155,53 +117,78 @@ static PetscErrorCode BeginProduct(SGSeparable sum, SGOrder order, PetscScalar s
 }
 
 /* Here the slopes count only in the directions that have a value. */
-static PetscErrorCode AddProduct(SGSeparable sum, SGOrder order, PetscScalar scale, SGCell *const value[],
-                                 SGCell *const slope[])
+static PetscErrorCode AddProduct(SGSeparable sum, SGOrder order, PetscScalar scale, const SGFactor value[],
+                                 const SGFactor slope[])
 {
   const PetscInt factors = CountFactors(sum, value);
+  const PetscBool lone = (PetscBool)(factors <= 1 && sum->space->orthogonal);
 
   PetscFunctionBegin;
-  if (factors > 1) PetscCall(BeginProduct(sum, order, order == SG_RISING ? scale / 2 : scale, factors));
+  if (!lone) PetscCall(BeginProduct(sum, order, order == SG_RISING ? scale / 2 : scale, factors));
   for (PetscInt p = 0; p < sum->space->dim; p++) {
     if (!value[p]) continue;
-    if (factors > 1) PetscCall(AppendFactor(sum, p, value[p], PETSC_FALSE, slope ? slope[p] : NULL, sum->products));
-    else PetscCall(SGCellsAdd(sum->space->set->top[p], scale, slope ? slope[p] : value[p], PETSC_FALSE, &sum->lone[p]));
+    if (!lone) PetscCall(AppendFactor(sum, p, value[p], PETSC_FALSE, slope ? slope[p] : NULL, sum->products));
+    else
+      PetscCall(SGFactorAdd(sum->space->axis[p], sum->space->set->top[p], scale, slope ? slope[p] : value[p],
+                            PETSC_FALSE, &sum->lone[p]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGSeparableAdd(SGSeparable sum, SGOrder order, PetscScalar scale, SGCell *const value[],
-                              SGCell *const slope[])
+/* SG_RISING stands for the mean of that order and its reverse. */
+static PetscErrorCode AddTerm(SGSeparable sum, const SGScaledTerm *t)
 {
-  SGCell *cells[SG_MAX_DIM];
+  static const SGOrder orders[] = {[MATSG_FORM_GALERKIN] = SG_ALL_COUPLINGS,
+                                   [MATSG_FORM_SEMIORTHOGONAL] = SG_COUPLINGS_IN_SET,
+                                   [MATSG_FORM_SWEPT] = SG_RISING};
+  const SGOrder order = orders[SGFormOf(t)];
+  const SGFactor *slope = t->term->slope;
+  SGFactor value[SG_MAX_DIM];
 
   PetscFunctionBegin;
-  PetscCall(AddProduct(sum, order, scale, value, slope));
+  for (PetscInt p = 0; p < sum->space->dim; p++) {
+    const SGFactor own = t->term->value[p];
+
+    value[p] = own && own->isMass && own->axis->kind->orthogonal ? NULL : own;
+  }
+  PetscCall(AddProduct(sum, order, t->scale, value, slope));
   /* A slope in a plain direction makes a product of its own: among the others it would double their branches. */
   for (PetscInt p = 0; slope && p < sum->space->dim; p++) {
     if (value[p]) continue;
-    for (PetscInt q = 0; q < sum->space->dim; q++) cells[q] = q == p ? slope[p] : value[q];
-    PetscCall(AddProduct(sum, order, scale, cells, NULL));
+    value[p] = slope[p];
+    PetscCall(AddProduct(sum, order, t->scale, value, NULL));
+    value[p] = NULL;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGSeparableSetUp(SGSeparable sum)
+static PetscErrorCode AddLoneFactors(SGSeparable sum)
 {
   const PetscInt factors = CountFactors(sum, sum->lone);
 
   PetscFunctionBegin;
   if (factors) PetscCall(BeginProduct(sum, SG_FALLING, 1, factors));
   for (PetscInt p = 0; p < sum->space->dim; p++) {
-    SGCell *mass;
+    SGFactor mass;
 
     if (!sum->lone[p]) continue;
-    PetscCall(SGCellsIntegrate(&sum->space->axis[p].interval, sum->space->set->top[p], SG_TAKE_VALUE, SG_TAKE_VALUE,
-                               NULL, NULL, &mass));
+    PetscCall(SGFactorCreateMass(sum->space->axis[p], sum->space->set->top[p], &mass));
     PetscCall(AppendFactor(sum, p, mass, PETSC_TRUE, sum->lone[p], sum->products));
-    PetscCall(PetscFree(mass));
-    PetscCall(PetscFree(sum->lone[p]));
+    PetscCall(SGFactorDestroy(&mass));
+    PetscCall(SGFactorDestroy(&sum->lone[p]));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGSeparableCreate(SGSpace space, const SGTermList *list, PetscBool transpose, SGSeparable *sum)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscNew(sum));
+  (*sum)->space = space;
+  (*sum)->transpose = transpose;
+  SGForEachTerm (t, list)
+    if (t->term->value) PetscCall(AddTerm(*sum, t));
+  PetscCall(AddLoneFactors(*sum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

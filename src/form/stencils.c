@@ -11,38 +11,40 @@ typedef struct {
   size_t *source; /* for each entry of one row, its place among the integrals */
 } Rows;
 
-static const SGInterval *IntervalOf(const SGGrids *grids, const SGShape *shape, PetscInt k)
+static const SGLine *LineOf(const SGGrids *grids, const SGShape *shape, PetscInt k)
 {
-  return &grids->space->axis[shape->direction[k]].interval;
+  return &grids->line[shape->direction[k]][shape->level[k]];
 }
 
-static PetscInt Width(const SGInterval *interval, PetscInt n, PetscInt row)
+static PetscInt Width(const SGLine *line, PetscInt row)
 {
-  return SGFirstPair(interval, n, row + 1) - SGFirstPair(interval, n, row);
+  return line->firstPair[row + 1] - line->firstPair[row];
 }
 
-/* Leaves the length of row i in length[i], and returns their sum. */
-static double MeasureRows(const SGGrids *grids, PetscInt length[], PetscInt *longest)
+/* Leaves the length of row i in length[i], and adds it to the total. */
+static PetscErrorCode MeasureRows(const SGGrids *grids, PetscInt length[], PetscInt *longest, double *total)
 {
-  const SGLayout frame = grids->frame;
+  const SGLayout gensys = grids->gensys;
   PetscInt index[SG_MAX_SHAPE];
+  const SGLine *line[SG_MAX_DIM];
   SGShape shape;
-  double total = 0;
 
-  for (const SGPiece *piece = frame->piece; piece < frame->piece + frame->pieces; piece++) {
+  PetscFunctionBegin;
+
+  for (const SGPiece *piece = gensys->piece; piece < gensys->piece + gensys->pieces; piece++) {
     if (grids->coefficient[piece->block] == 0) continue;
-    SGGetShape(frame->partition, piece->block, &shape);
+    PetscCall(SGGridsGetLines(grids, piece->block, line));
+    SGGetShape(gensys->partition, piece->block, &shape);
     SGShapeUnravel(&shape, piece->first, index);
     for (PetscInt i = 0; i < piece->size; i++, SGShapeAdvance(&shape, index)) {
       PetscInt product = 1;
 
-      for (PetscInt k = 0; k < shape.count; k++)
-        product *= Width(IntervalOf(grids, &shape, k), shape.size[k], index[k]);
-      total += (double)(length[piece->offset + i] = product);
+      for (PetscInt k = 0; k < shape.count; k++) product *= Width(line[shape.direction[k]], index[k]);
+      *total += (double)(length[piece->offset + i] = product);
       *longest = PetscMax(*longest, product);
     }
   }
-  return total;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Lists the row's columns within its grid, in rising order, and their sources. */
@@ -55,12 +57,12 @@ static void ExpandRow(const SGGrids *grids, const SGGridIntegrals *integrals, co
   column[0] = 0;
   source[0] = 0;
   for (PetscInt k = 0, length = 1, stride = 1; k < shape->count; k++) {
-    const SGInterval *interval = IntervalOf(grids, shape, k);
-    const PetscInt n = shape->size[k], width = Width(interval, n, index[k]);
+    const SGLine *line = LineOf(grids, shape, k);
+    const PetscInt n = shape->size[k], width = Width(line, index[k]);
 
     for (PetscInt j = width - 1; j >= 0; j--) {
-      const PetscInt shift = SGPairColumn(interval, n, index[k], j) * stride;
-      const size_t offset = (SGFirstPair(interval, n, index[k]) + j) * outputStride;
+      const PetscInt shift = line->column[line->firstPair[index[k]] + j] * stride;
+      const size_t offset = (line->firstPair[index[k]] + j) * outputStride;
 
       for (PetscInt i = 0; i < length; i++) {
         column[j * length + i] = column[i] + shift;
@@ -73,23 +75,23 @@ static void ExpandRow(const SGGrids *grids, const SGGridIntegrals *integrals, co
   }
 }
 
-static PetscInt GlobalIndex(SGLayout frame, const SGPiece *piece, PetscInt position)
+static PetscInt GlobalIndex(SGLayout gensys, const SGPiece *piece, PetscInt position)
 {
-  PetscInt rank = frame->rank, offset = piece->offset + (position - piece->first);
+  PetscInt rank = gensys->rank, offset = piece->offset + (position - piece->first);
 
   if (position < piece->first || position >= piece->first + piece->size)
-    (void)SGPartitionLocate(frame->partition, piece->block, position, &rank, &offset);
-  return frame->partition->group[0].cut[rank] + offset;
+    (void)SGPartitionLocate(gensys->partition, piece->block, position, &rank, &offset);
+  return gensys->partition->group[0].cut[rank] + offset;
 }
 
 static PetscErrorCode FillRows(const SGGrids *grids, const Rows *rows)
 {
-  const SGLayout frame = grids->frame;
+  const SGLayout gensys = grids->gensys;
   PetscInt index[SG_MAX_SHAPE];
   SGGridIntegrals integrals;
 
   PetscFunctionBegin;
-  for (const SGPiece *piece = frame->piece; piece < frame->piece + frame->pieces; piece++) {
+  for (const SGPiece *piece = gensys->piece; piece < gensys->piece + gensys->pieces; piece++) {
     const PetscReal coefficient = grids->coefficient[piece->block];
 
     if (coefficient == 0) continue;
@@ -98,7 +100,7 @@ static PetscErrorCode FillRows(const SGGrids *grids, const Rows *rows)
     for (PetscInt row = piece->offset; row < piece->offset + piece->size; row++) {
       ExpandRow(grids, &integrals, index, rows->column + rows->start[row], rows->source);
       for (PetscInt e = rows->start[row]; e < rows->start[row + 1]; e++) {
-        rows->column[e] = GlobalIndex(frame, piece, rows->column[e]);
+        rows->column[e] = GlobalIndex(gensys, piece, rows->column[e]);
         rows->value[e] = coefficient * integrals.value[rows->source[e - rows->start[row]] - integrals.skipped];
       }
       SGShapeAdvance(&integrals.shape, index);
@@ -112,19 +114,20 @@ static PetscErrorCode FillRows(const SGGrids *grids, const Rows *rows)
 static PetscErrorCode AllocateRows(const SGGrids *grids, Rows *rows)
 {
   const char remedy[] = "lower the level, use more ranks, or state the coefficient as a sum of products";
-  const SGLayout frame = grids->frame;
-  const double copies = frame->partition->ranks > 1 ? 2 : 1;
+  const SGLayout gensys = grids->gensys;
+  const double copies = gensys->partition->ranks > 1 ? 2 : 1;
   PetscInt longest = 1;
+  double entries = 0;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(frame->localSize + 1, &rows->start));
-  const double entries = MeasureRows(grids, rows->start + 1, &longest);
-  SGCheckAll(entries < (double)PETSC_MAX_INT, frame->comm, PETSC_ERR_ARG_OUTOFRANGE,
+  PetscCall(PetscCalloc1(gensys->localSize + 1, &rows->start));
+  SGCallAll(gensys->comm, MeasureRows(grids, rows->start + 1, &longest, &entries));
+  SGCheckAll(entries < (double)PETSC_MAX_INT, gensys->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The stencils of a general coefficient have %.3g entries on one rank, too many for PetscInt; %s", entries,
              remedy);
-  PetscCall(SGCheckMemory(frame->comm, copies * entries * (sizeof(PetscInt) + sizeof(PetscScalar)),
+  PetscCall(SGCheckMemory(gensys->comm, copies * entries * (sizeof(PetscInt) + sizeof(PetscScalar)),
                           "A term with a general coefficient", remedy));
-  for (PetscInt i = 0; i < frame->localSize; i++) rows->start[i + 1] += rows->start[i];
+  for (PetscInt i = 0; i < gensys->localSize; i++) rows->start[i + 1] += rows->start[i];
   PetscCall(PetscMalloc1((size_t)entries + 1, &rows->column));
   PetscCall(PetscMalloc1((size_t)entries + 1, &rows->value));
   PetscCall(PetscMalloc1(longest, &rows->source));
@@ -148,7 +151,7 @@ PetscErrorCode SGSubgridStencils(SGSpace space, SGIntegrand *integrand, Mat *ste
     PetscCall(PetscFree(rows.value));
   }
   PetscCall(code);
-  const PetscInt n = space->frame->localSize;
+  const PetscInt n = space->gensys->localSize;
   PetscCall(SGMatFromRows(space->comm, n, n, rows.start, rows.column, rows.value, stencils));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,26 +6,24 @@
    The same sum combines the grids' Gauss rules into a sparse rule for each entry, so the entries of coarse blocks
    converge with the level although no grid is fine in every direction. Loads are summed likewise. */
 #include "form/subgrids.h"
-#include "axis/hat/bases.h"
-#include "axis/hat/subgrids.h"
+
 #include "simd/stream.h"
 #include "form/grids.h"
-#include "sweep/sweep.h"
 
 PetscErrorCode SGSubgridSpread(SGSpace space, const PetscScalar coefficients[], PetscScalar values[])
 {
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(values, space->frame->localSize));
+  PetscCall(PetscArrayzero(values, space->gensys->localSize));
   PetscCall(PetscSFReduceBegin(space->embedding, MPIU_SCALAR, coefficients, values, MPI_REPLACE));
   PetscCall(PetscSFReduceEnd(space->embedding, MPIU_SCALAR, coefficients, values, MPI_REPLACE));
-  PetscCall(SGSpaceSweep(space, space->frame, SGPrewaveletsToSubgrids, values));
+  PetscCall(SGSpaceChange(space, space->gensys, SG_TO_SUBGRIDS, SG_PREWAVELET, PETSC_FALSE, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SGSubgridCollect(SGSpace space, PetscScalar gridLoads[], PetscScalar loads[])
 {
   PetscFunctionBegin;
-  PetscCall(SGSpaceSweep(space, space->frame, SGPrewaveletsToSubgridsTranspose, gridLoads));
+  PetscCall(SGSpaceChange(space, space->gensys, SG_TO_SUBGRIDS, SG_PREWAVELET, PETSC_TRUE, gridLoads));
   PetscCall(PetscSFBcastBegin(space->embedding, MPIU_SCALAR, gridLoads, loads, MPI_SUM));
   PetscCall(PetscSFBcastEnd(space->embedding, MPIU_SCALAR, gridLoads, loads, MPI_SUM));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -33,11 +31,11 @@ PetscErrorCode SGSubgridCollect(SGSpace space, PetscScalar gridLoads[], PetscSca
 
 static PetscErrorCode IntegrateLoads(const SGGrids *grids, PetscScalar gridLoads[])
 {
-  const SGLayout frame = grids->frame;
+  const SGLayout gensys = grids->gensys;
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(gridLoads, frame->localSize));
-  for (const SGPiece *piece = frame->piece; piece < frame->piece + frame->pieces; piece++) {
+  PetscCall(PetscArrayzero(gridLoads, gensys->localSize));
+  for (const SGPiece *piece = gensys->piece; piece < gensys->piece + gensys->pieces; piece++) {
     SGGridIntegrals integrals;
 
     if (grids->coefficient[piece->block] == 0) continue;
@@ -64,11 +62,7 @@ static void CollapseOntoSide(SGLevelSet set, PetscInt direction, PetscReal coeff
 /* Across a side, what the grids gave are the loads of hierarchical hats. This makes them those of prewavelets. */
 static PetscErrorCode SpreadFromSide(SGSpace space, PetscInt direction, PetscScalar loads[])
 {
-  const SGSweep sweep = {.kernel = SGPrewaveletToHierarchicalTranspose,
-                         .context = &space->axis[direction].interval,
-                         .arrays = 1,
-                         .scratch = 2,
-                         .flops = 8};
+  const SGSweep sweep = SGChangeSweep(space->axis[direction], SG_TO_HIERARCHICAL, SG_PREWAVELET, PETSC_TRUE);
   SGArray array;
 
   PetscFunctionBegin;
@@ -85,13 +79,13 @@ PetscErrorCode SGSubgridLoads(SGSpace space, SGIntegrand *integrand, PetscScalar
   SGGrids grids;
 
   PetscFunctionBegin;
-  PetscCall(SGGridsOpen(space, integrand, SG_INTEGRATE_HATS, SG_GENSYS, &grids));
+  PetscCall(SGGridsOpen(space, integrand, SG_INTEGRATE_FUNCTIONS, SG_GENSYS, &grids));
   if (side >= 0) CollapseOntoSide(space->set, side, grids.coefficient);
-  PetscCall(SGLayoutBorrow(space->frame, space->frame->localSize, &gridLoads));
+  PetscCall(SGLayoutBorrow(space->gensys, space->gensys->localSize, &gridLoads));
   PetscCall(SGGridsClose(&grids, IntegrateLoads(&grids, gridLoads)));
   PetscCall(PetscArrayzero(loads, space->increments->localSize));
   PetscCall(SGSubgridCollect(space, gridLoads, loads));
   if (side >= 0) PetscCall(SpreadFromSide(space, side, loads));
-  PetscCall(SGLayoutGiveBack(space->frame, &gridLoads));
+  PetscCall(SGLayoutGiveBack(space->gensys, &gridLoads));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -138,3 +138,10 @@ PetscErrorCode SGMatFromRows(MPI_Comm comm, PetscInt rows, PetscInt localColumns
   PetscCall(PetscFree(value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode SGLevelMatricesDestroy(SGLevelMatrices matrix)
+{
+  PetscFunctionBegin;
+  for (PetscInt l = 0; l <= SG_MAX_LEVELS; l++) PetscCall(MatDestroy(&matrix[l]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

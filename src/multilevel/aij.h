@@ -25,3 +25,7 @@ PETSC_INTERN PetscErrorCode SGMatGetSparse(Mat A, SGSparse *sparse);
    which comes from its own PetscMalloc(). Collective. */
 PETSC_INTERN PetscErrorCode SGMatFromRows(MPI_Comm comm, PetscInt rows, PetscInt localColumns, PetscInt start[],
                                           PetscInt column[], PetscScalar value[], Mat *A);
+
+/* A matrix for each of levels 1, 2, ..., and NULL above them. */
+typedef Mat SGLevelMatrices[SG_MAX_LEVELS + 1];
+PETSC_INTERN PetscErrorCode SGLevelMatricesDestroy(SGLevelMatrices matrix);

@@ -38,7 +38,7 @@ static PetscErrorCode SetUpOrReplace(PC pc)
     Mat_SGOperator *op;
 
     PetscCall(SGOperatorGet(pc->pmat, &op));
-    PetscCall(PCSetType(pc, op->on.space->chain ? PCSG_COMBI : PCSG_PREWAVELET));
+    PetscCall(PCSetType(pc, op->on.space->orthogonal ? PCSG_PREWAVELET : PCSG_COMBI));
     if (pc->setfromoptionscalled) PetscCall(PCSetFromOptions(pc));
     setUp = pc->ops->setup;
   }

@@ -1,18 +1,31 @@
 /* Changes of basis go through the hierarchical basis. Each 1D step passes data only towards coarser levels, or only
    towards finer ones, so one sweep per direction is exact on any downward-closed set. */
 #include "space/space.h"
-#include "sweep/sweep.h"
-#include "axis/hat/bases.h"
 
-PetscErrorCode SGSpaceSweep(SGSpace space, SGLayout layout, SGKernel *kernel, PetscScalar local[])
+SGSweep SGChangeSweep(SGAxis axis, SGChangeType type, SGBasis basis, PetscBool transpose)
+{
+  const SGChange *change = &axis->kind->change[type][basis];
+
+  return (SGSweep){.kernel = transpose ? change->transpose : change->forward,
+                   .context = axis->data,
+                   .arrays = 1,
+                   .scratch = 2,
+                   .flops = 8};
+}
+
+PetscErrorCode SGSpaceChange(SGSpace space, SGLayout layout, SGChangeType type, SGBasis basis, PetscBool transpose,
+                             PetscScalar local[])
 {
   SGSweep sweep[SG_MAX_DIM];
+  PetscInt kernels = 0;
   SGArray array;
 
   PetscFunctionBegin;
-  if (!kernel) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt p = 0; p < space->dim; p++)
-    sweep[p] = (SGSweep){kernel, &space->axis[p].interval, .arrays = 1, .scratch = 2, .flops = 8};
+  for (PetscInt p = 0; p < space->dim; p++) {
+    sweep[p] = SGChangeSweep(space->axis[p], type, basis, transpose);
+    kernels += sweep[p].kernel != NULL;
+  }
+  if (!kernels) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SGArrayOpen(layout, local, &array));
   PetscCall(SGSweepAll(layout, sweep, NULL, &array));
   PetscCall(SGArrayClose(layout, &array));
@@ -26,8 +39,9 @@ static PetscErrorCode Copy(SGLayout layout, const PetscScalar from[], PetscScala
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Applies a kernel to x in its own layout, and leaves the hierarchical part of the result in hub. */
-static PetscErrorCode Enter(SGSpace space, SGBasis basis, SGKernel *kernel, const PetscScalar x[], PetscScalar hub[])
+/* Changes x in its own layout, and leaves the hierarchical part of the result in hub. Loads take the transposed way
+ * back. */
+static PetscErrorCode Enter(SGSpace space, SGBasis basis, PetscBool loads, const PetscScalar x[], PetscScalar hub[])
 {
   SGLayout layout;
   PetscScalar *work = hub;
@@ -36,7 +50,7 @@ static PetscErrorCode Enter(SGSpace space, SGBasis basis, SGKernel *kernel, cons
   PetscCall(SGSpaceGetLayout(space, basis, &layout));
   if (basis == SG_GENSYS) PetscCall(SGLayoutBorrow(layout, layout->localSize, &work));
   PetscCall(Copy(layout, x, work));
-  PetscCall(SGSpaceSweep(space, layout, kernel, work));
+  PetscCall(SGSpaceChange(space, layout, loads ? SG_FROM_HIERARCHICAL : SG_TO_HIERARCHICAL, basis, loads, work));
   if (basis == SG_GENSYS) {
     PetscCall(PetscSFBcastBegin(space->embedding, MPIU_SCALAR, work, hub, MPI_REPLACE));
     PetscCall(PetscSFBcastEnd(space->embedding, MPIU_SCALAR, work, hub, MPI_REPLACE));
@@ -45,45 +59,34 @@ static PetscErrorCode Enter(SGSpace space, SGBasis basis, SGKernel *kernel, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Pass(SGSpace space, SGBasis source, SGKernel *enter, SGBasis target, SGKernel *leave,
-                           const PetscScalar x[], PetscScalar y[])
+static PetscErrorCode Pass(SGSpace space, SGBasis source, SGBasis target, PetscBool loads, const PetscScalar x[],
+                           PetscScalar y[])
 {
   SGLayout layout;
   PetscScalar *hub = y;
 
   PetscFunctionBegin;
   PetscCall(SGSpaceGetLayout(space, target, &layout));
-  if (source == target) {
+  if (SGSameBasis(space, source, target)) {
     PetscCall(Copy(layout, x, y));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (target == SG_GENSYS) PetscCall(SGLayoutBorrow(space->increments, space->increments->localSize, &hub));
-  PetscCall(Enter(space, source, enter, x, hub));
+  PetscCall(Enter(space, source, loads, x, hub));
   if (target == SG_GENSYS) {
     PetscCall(PetscArrayzero(y, layout->localSize));
     PetscCall(PetscSFReduceBegin(space->embedding, MPIU_SCALAR, hub, y, MPI_REPLACE));
     PetscCall(PetscSFReduceEnd(space->embedding, MPIU_SCALAR, hub, y, MPI_REPLACE));
     PetscCall(SGLayoutGiveBack(space->increments, &hub));
   }
-  PetscCall(SGSpaceSweep(space, layout, leave, y));
+  PetscCall(SGSpaceChange(space, layout, loads ? SG_TO_HIERARCHICAL : SG_FROM_HIERARCHICAL, target, loads, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
-
-/* NULL stands for the identity. */
-static const struct {
-  SGKernel *toHub, *toHubTranspose, *fromHub, *fromHubTranspose;
-} kernels[] = {
-    [SG_PREWAVELET] = {SGPrewaveletToHierarchical, SGPrewaveletToHierarchicalTranspose, SGHierarchicalToPrewavelet,
-                       SGHierarchicalToPrewaveletTranspose},
-    [SG_GENSYS] = {SGFrameToHierarchical, SGFrameToHierarchicalTranspose, NULL, NULL},
-    [SG_HIERARCHICAL] = {NULL, NULL, NULL, NULL},
-    [SG_VALUES] = {SGValuesToHierarchical, NULL, SGHierarchicalToValues, NULL},
-};
 
 PetscErrorCode SGSpaceConvert(SGSpace space, SGBasis from, SGBasis to, const PetscScalar x[], PetscScalar y[])
 {
   PetscFunctionBegin;
-  PetscCall(Pass(space, from, kernels[from].toHub, to, kernels[to].fromHub, x, y));
+  PetscCall(Pass(space, from, to, PETSC_FALSE, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -91,6 +94,6 @@ PetscErrorCode SGSpaceConvertTranspose(SGSpace space, SGBasis from, SGBasis to, 
 {
   PetscFunctionBegin;
   PetscCheck(from != SG_VALUES && to != SG_VALUES, space->comm, PETSC_ERR_PLIB, "Point values have no loads");
-  PetscCall(Pass(space, to, kernels[to].fromHubTranspose, from, kernels[from].toHubTranspose, y, x));
+  PetscCall(Pass(space, to, from, PETSC_TRUE, y, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,13 +1,16 @@
 /* With a product load the Galerkin solution splits into orthogonal parts, one for each block, and the energy of a part
-   is the product of the energies that its levels gain over the ones below. So one solve on each level of each chain
+   is the product of the energies that its levels gain over the ones below. So one solve on each level of each axis
    gives the error of every set. Those solves are cascadic: a few CG steps from the solution of the level below.
    Bornemann and Deuflhard, The cascadic multigrid method for elliptic problems, Numer. Math. 75, 1996. */
 #include "space/coverage.h"
+#include "axis/factor.h"
 #include <petscksp.h>
 
+/* The default set loses at most this share of the energy, unless that takes more unknowns than fit a workstation. */
 #define TOLERANCE 0.05
 #define MOST_UNKNOWNS 5e7
 
+/* A cascade needs its coarse levels solved well, and they cost next to nothing. The counts were chosen, not tuned. */
 enum { STEPS = 6, STEPS_ON_SMALL_LEVELS = 40, SMALL_LEVEL = 500 };
 
 /* Improves x, and returns 2 f.x - x.A x, which is at most the solution's energy. */
@@ -42,56 +45,61 @@ static PetscErrorCode Improve(Mat A, Vec load, Vec x, double *energy)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MeasureEnergies(SGChain chain, double energy[])
+static PetscErrorCode MeasureEnergies(SGNodes nodes, double energy[])
 {
-  const PetscInt top = chain->extent.levels;
-  const SGHierarchy *hierarchy = chain->hierarchy;
+  const PetscInt top = nodes->axis->levels;
+  SGFactor stiffness;
   Vec load[SG_MAX_LEVELS + 1], x[SG_MAX_LEVELS + 1];
 
   PetscFunctionBegin;
-  for (PetscInt l = 1; l <= top; l++) PetscCall(MatCreateVecs(hierarchy->A[l], &x[l], &load[l]));
-  PetscCall(chain->mass[top] ? MatGetRowSum(chain->mass[top], load[top]) : VecSet(load[top], 1));
-  for (PetscInt l = top; l > 1; l--) PetscCall(MatMult(chain->restriction[l], load[l], load[l - 1]));
+  PetscCall(SGFactorCreateStiffness(nodes->axis, top, &stiffness));
+  PetscCall(SGFactorAssemble(stiffness));
+  for (PetscInt l = 1; l <= top; l++) PetscCall(MatCreateVecs(stiffness->matrix[l], &x[l], &load[l]));
+  PetscCall(nodes->mass ? MatGetRowSum(nodes->mass, load[top]) : VecSet(load[top], 1));
+  for (PetscInt l = top; l > 1; l--) PetscCall(MatMult(nodes->restriction[l], load[l], load[l - 1]));
   for (PetscInt l = 1; l <= top; l++) {
-    PetscCall(l > 1 ? MatMult(hierarchy->P[l], x[l - 1], x[l]) : VecZeroEntries(x[l]));
-    PetscCall(Improve(hierarchy->A[l], load[l], x[l], &energy[l]));
+    PetscCall(l > 1 ? MatMult(nodes->prolongation[l], x[l - 1], x[l]) : VecZeroEntries(x[l]));
+    PetscCall(Improve(stiffness->matrix[l], load[l], x[l], &energy[l]));
   }
   for (PetscInt l = 1; l <= top; l++) {
     PetscCall(VecDestroy(&x[l]));
     PetscCall(VecDestroy(&load[l]));
   }
+  PetscCall(SGFactorDestroy(&stiffness));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The gains add up to 1, or are NaN. */
-static PetscErrorCode MeasureGains(MPI_Comm comm, SGChain chain)
+static PetscErrorCode MeasureGains(MPI_Comm comm, SGAxis axis)
 {
-  const PetscInt top = chain->extent.levels;
+  const PetscInt top = axis->levels;
+  SGNodes nodes;
   double energy[SG_MAX_LEVELS + 1] = {0};
 
   PetscFunctionBegin;
-  if (chain->hasGains) PetscFunctionReturn(PETSC_SUCCESS);
-  if (chain->symmetric) PetscCall(MeasureEnergies(chain, energy));
+  PetscCall(SGAxisGetNodes(axis, &nodes));
+  if (nodes->hasGains) PetscFunctionReturn(PETSC_SUCCESS);
+  if (axis->symmetric) PetscCall(MeasureEnergies(nodes, energy));
   PetscCallMPI(MPI_Bcast(energy, SG_MAX_LEVELS + 1, MPI_DOUBLE, 0, comm)); /* every rank must choose the same set */
   for (PetscInt l = 1; l <= top; l++)
-    chain->gain[l] = energy[top] > 0 ? (energy[l] - energy[l - 1]) / energy[top] : NAN;
-  chain->hasGains = PETSC_TRUE;
+    nodes->gain[l] = energy[top] > 0 ? (energy[l] - energy[l - 1]) / energy[top] : NAN;
+  nodes->hasGains = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGEstimateSetError(MPI_Comm comm, SGLevelSet set, const SGChain chain[], PetscReal *error)
+PetscErrorCode SGEstimateSetError(MPI_Comm comm, SGLevelSet set, const SGAxis axis[], PetscReal *error)
 {
   double share = 0;
 
   PetscFunctionBegin;
-  for (PetscInt p = 0; p < set->dim; p++) PetscCall(MeasureGains(comm, chain[p]));
+  for (PetscInt p = 0; p < set->dim; p++) PetscCall(MeasureGains(comm, axis[p]));
   for (PetscInt b = 0; b < set->blocks; b++) {
     double part = 1;
 
     for (PetscInt p = 0; p < set->dim; p++) {
       const SGRefinement *refinement = SGLevelSetRefinement(set, b, p);
 
-      part *= chain[p]->gain[refinement ? refinement->level : 1];
+      part *= axis[p]->nodes->gain[refinement ? refinement->level : 1];
     }
     share += part;
   }
@@ -104,41 +112,40 @@ typedef struct {
 } Totals;
 
 /* Adds up a regular set without storing it, and gives up once it is too large. */
-static void AddUp(PetscInt dim, const SGChain chain[], const PetscReal weight[], double budget, Totals block,
+static void AddUp(PetscInt dim, const SGAxis axis[], const PetscReal weight[], double budget, Totals block,
                   Totals *total)
 {
   if (!dim) *total = (Totals){total->share + block.share, total->unknowns + block.unknowns};
-  for (PetscInt l = 1; dim && l <= (*chain)->extent.levels && total->unknowns <= MOST_UNKNOWNS; l++) {
-    const double left = budget - *weight * SGChainDepth(*chain, l);
+  for (PetscInt l = 1; dim && l <= (*axis)->levels && total->unknowns <= MOST_UNKNOWNS; l++) {
+    const double left = budget - *weight * SGAxisDepth(*axis, l);
 
     if (left < -1e-9) break;
-    AddUp(dim - 1, chain + 1, weight + 1, left,
-          (Totals){block.share * (*chain)->gain[l], block.unknowns * (double)(*chain)->extent.size[l]}, total);
+    AddUp(dim - 1, axis + 1, weight + 1, left,
+          (Totals){block.share * (*axis)->nodes->gain[l], block.unknowns * (double)(*axis)->gensys.size[l]}, total);
   }
 }
 
-static void SetBaseSize(PetscInt dim, const SGChain chain[], const PetscBool marked[], double size)
+static void SetBaseSize(PetscInt dim, const SGAxis axis[], double size)
 {
   for (PetscInt p = 0; p < dim; p++)
-    if (marked[p]) chain[p]->baseSize = fmax(size, (double)chain[p]->extent.size[1]);
+    if (axis[p]->choosesBase) axis[p]->baseSize = fmax(size, (double)axis[p]->gensys.size[1]);
 }
 
-PetscErrorCode SGChooseBaseSize(MPI_Comm comm, PetscInt dim, const SGChain chain[], const PetscBool marked[],
-                                const PetscReal weight[])
+PetscErrorCode SGChooseBaseSize(MPI_Comm comm, PetscInt dim, const SGAxis axis[], const PetscReal weight[])
 {
   double chosen = SG_LEAST_BASE_SIZE;
 
   PetscFunctionBegin;
-  for (PetscInt p = 0; p < dim; p++) PetscCall(MeasureGains(comm, chain[p]));
+  for (PetscInt p = 0; p < dim; p++) PetscCall(MeasureGains(comm, axis[p]));
   for (PetscInt size = SG_LEAST_BASE_SIZE; size < MOST_UNKNOWNS; size += size / 8) {
     Totals total = {0, 0};
 
-    SetBaseSize(dim, chain, marked, (double)size);
-    AddUp(dim, chain, weight, 1, (Totals){1, 1}, &total);
+    SetBaseSize(dim, axis, (double)size);
+    AddUp(dim, axis, weight, 1, (Totals){1, 1}, &total);
     if (total.unknowns > MOST_UNKNOWNS || !isfinite(total.share)) break;
     chosen = (double)size;
     if (total.share >= 1 - TOLERANCE) break;
   }
-  SetBaseSize(dim, chain, marked, chosen);
+  SetBaseSize(dim, axis, chosen);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

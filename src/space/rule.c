@@ -24,9 +24,9 @@ typedef struct {
   PetscInt stage;
 } State;
 
-static State Refine(const SGRule *rule, State state, double weight, PetscInt level, SGChain chain)
+static State Refine(const SGRule *rule, State state, double weight, PetscInt level, SGAxis bySize)
 {
-  const double cost = weight * (chain ? SGChainDepth(chain, level) : (double)(level - 1));
+  const double cost = weight * (bySize ? SGAxisDepth(bySize, level) : (double)(level - 1));
 
   return (State){rule->type == SG_RULE_FULL ? PetscMax(state.cost, cost) : state.cost + cost,
                  state.powers + (double)((PetscInt64)1 << (2 * level)) - 4, state.stage + level - 1};
@@ -62,7 +62,7 @@ static void Visit(Walk *walk, PetscInt depth, PetscInt from, State state, double
     const SGExtent *extent = &walk->extent[p];
 
     for (PetscInt level = 2; level <= extent->levels; level++) {
-      const State next = Refine(rule, state, rule->weight[p], level, rule->chain ? rule->chain[p] : NULL);
+      const State next = Refine(rule, state, rule->weight[p], level, rule->bySize ? rule->bySize[p] : NULL);
 
       if (Measure(rule, next) > walk->budget) break;
       if (!walk->set && !SGSpaceSizeFits(&walk->counted)) return;
@@ -101,10 +101,10 @@ static PetscErrorCode WalkTwice(MPI_Comm comm, Walk *walk, SGLevelSet *set)
   PetscFunctionBegin;
   for (PetscInt p = rule->dim - 1; p >= 0; p--) {
     walk->lightest[p] = p + 1 < rule->dim ? fmin(rule->weight[p], walk->lightest[p + 1]) : rule->weight[p];
-    if (rule->chain) walk->lightest[p] = 0;
+    if (rule->bySize) walk->lightest[p] = 0;
     size *= (double)walk->extent[p].size[1];
   }
-  walk->budget = Measure(rule, Refine(rule, coarsest, 1, rule->level, NULL)) + 1e-9;
+  walk->budget = Measure(rule, Refine(rule, coarsest, 1, rule->bySize ? 2 : rule->level, NULL)) + 1e-9;
   PetscCall(SGSpaceSizeBegin(comm, &walk->counted));
   Visit(walk, 0, 0, coarsest, size);
   PetscCall(SGSpaceSizeCheck(comm, &walk->counted));
@@ -124,21 +124,6 @@ PetscErrorCode SGLevelSetCreateFromRule(MPI_Comm comm, const SGRule *rule, const
   PetscCall(PetscCalloc3(rule->dim, &walk.lightest, rule->dim, &walk.path, rule->dim * SG_MAX_LEVELS + 1, &walk.next));
   const PetscErrorCode code = WalkTwice(comm, &walk, set);
   PetscCall(PetscFree3(walk.lightest, walk.path, walk.next));
-  PetscCall(code);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGLevelSetCreateFromChains(MPI_Comm comm, PetscInt dim, const SGChain chain[], const PetscReal weight[],
-                                          PetscBool full, SGLevelSet *set)
-{
-  const SGRule rule = {full ? SG_RULE_FULL : SG_RULE_REGULAR, dim, 2, weight, chain};
-  SGExtent *extent;
-
-  PetscFunctionBegin;
-  PetscCall(PetscMalloc1(dim, &extent));
-  for (PetscInt p = 0; p < dim; p++) extent[p] = chain[p]->extent;
-  const PetscErrorCode code = SGLevelSetCreateFromRule(comm, &rule, extent, set);
-  PetscCall(PetscFree(extent));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

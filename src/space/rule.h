@@ -5,7 +5,7 @@
    The last keeps the blocks that give most in the energy norm for their cost. */
 #pragma once
 
-#include "axis/matrix/chain.h"
+#include "axis/axis.h"
 
 typedef enum { SG_RULE_REGULAR, SG_RULE_FULL, SG_RULE_ENERGY } SGRuleType;
 
@@ -13,14 +13,9 @@ typedef struct {
   SGRuleType type;
   PetscInt dim, level;
   const PetscReal *weight; /* per direction, positive; all 1 for the energy rule */
-  const SGChain *chain;    /* NULL on intervals */
+  const SGAxis *bySize;    /* unless this is NULL, k_p is the level's SGAxisDepth() on these axes, and J - 1 is 1 */
 } SGRule;
 
 /* No level exceeds its extent. Counts first, and refuses a set on which no solve could run. Collective. */
 PETSC_INTERN PetscErrorCode SGLevelSetCreateFromRule(MPI_Comm comm, const SGRule *rule, const SGExtent extent[],
                                                      SGLevelSet *set);
-
-/* The regular or full set of chains, whose levels need not grow by any fixed factor. There k_p is the logarithm of the
-   level's size, scaled to run from 0 at the chain's base size to 1 on its finest level, and J - 1 is 1. Collective. */
-PETSC_INTERN PetscErrorCode SGLevelSetCreateFromChains(MPI_Comm comm, PetscInt dim, const SGChain chain[],
-                                                       const PetscReal weight[], PetscBool full, SGLevelSet *set);

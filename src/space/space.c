@@ -2,68 +2,37 @@
 #include "layout/shape.h"
 #include "layout/size_check.h"
 
-PetscBool SGAxisEqual(const SGAxis *a, const SGAxis *b)
-{
-  const SGInterval *x = &a->interval, *y = &b->interval;
-
-  if (x->lower != y->lower || x->length != y->length) return PETSC_FALSE;
-  return x->side[0] == y->side[0] && x->side[1] == y->side[1] ? PETSC_TRUE : PETSC_FALSE;
-}
-
-void SGAxisGetExtent(const SGAxis *axis, SGBasis basis, SGExtent *extent)
-{
-  *extent = (SGExtent){.levels = SG_MAX_LEVELS};
-  for (PetscInt l = 1; l <= SG_MAX_LEVELS; l++)
-    extent->size[l] = basis == SG_GENSYS ? SGNodeCount(&axis->interval, l) : SGIncrementCount(&axis->interval, l);
-}
-
 static PetscErrorCode CreateLayout(MPI_Comm comm, SGLevelSet set, const SGAxis axis[], SGBasis basis, SGLayout *layout)
 {
   SGExtent extent[SG_MAX_DIM];
 
   PetscFunctionBegin;
-  for (PetscInt p = 0; p < set->dim; p++) SGAxisGetExtent(&axis[p], basis, &extent[p]);
+  for (PetscInt p = 0; p < set->dim; p++) extent[p] = *SGAxisExtent(axis[p], basis);
   PetscCall(SGLevelSetCheckSize(comm, set, extent));
   PetscCall(SGLayoutCreate(comm, set, extent, layout));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Allocate(MPI_Comm comm, SGLevelSet set, const SGAxis axis[], SGSpace *space)
-{
-  PetscFunctionBegin;
-  PetscCall(PetscNew(space));
-  **space = (struct _n_SGSpace){.comm = comm, .dim = set->dim, .set = set};
-  set->references++;
-  PetscCall(PetscMalloc1(set->dim, &(*space)->axis));
-  PetscCall(PetscArraycpy((*space)->axis, axis, set->dim));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode SGSpaceCreate(MPI_Comm comm, SGLevelSet set, const SGAxis axis[], SGSpace *space)
 {
+  PetscInt orthogonal = 0, withCoordinates = 0;
   SGLayout increments;
 
   PetscFunctionBegin;
   PetscCall(CreateLayout(comm, set, axis, SG_PREWAVELET, &increments));
-  PetscCall(Allocate(comm, set, axis, space));
-  (*space)->increments = increments;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGSpaceCreateOnChains(MPI_Comm comm, SGLevelSet set, const SGAxis axis[], const SGChain chain[],
-                                     SGSpace *space)
-{
-  SGExtent extent[SG_MAX_DIM];
-  SGLayout frame;
-
-  PetscFunctionBegin;
-  for (PetscInt p = 0; p < set->dim; p++) extent[p] = chain[p]->extent;
-  PetscCall(SGLevelSetCheckSize(comm, set, extent));
-  PetscCall(SGLayoutCreate(comm, set, extent, &frame));
-  PetscCall(Allocate(comm, set, axis, space));
-  (*space)->frame = frame;
-  PetscCall(PetscMalloc1(set->dim, &(*space)->chain));
-  for (PetscInt p = 0; p < set->dim; p++) ((*space)->chain[p] = chain[p])->references++;
+  PetscCall(PetscNew(space));
+  **space = (struct _n_SGSpace){.comm = comm, .dim = set->dim, .set = set, .increments = increments};
+  set->references++;
+  PetscCall(PetscMalloc1(set->dim, &(*space)->axis));
+  for (PetscInt p = 0; p < set->dim; p++) {
+    ((*space)->axis[p] = axis[p])->references++;
+    orthogonal += axis[p]->kind->orthogonal;
+    withCoordinates += axis[p]->kind->gridPoints != NULL;
+  }
+  (*space)->orthogonal = (PetscBool)(orthogonal == set->dim);
+  (*space)->hasCoordinates = (PetscBool)(withCoordinates == set->dim);
+  (*space)->oneBasis = (PetscBool)!orthogonal;
+  if (!orthogonal) (*space)->gensys = increments;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -72,58 +41,75 @@ PetscErrorCode SGSpaceDestroy(SGSpace *space)
   PetscFunctionBegin;
   if (!*space) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSFDestroy(&(*space)->embedding));
-  PetscCall(SGLayoutDestroy(&(*space)->frame));
+  if (!(*space)->oneBasis) PetscCall(SGLayoutDestroy(&(*space)->gensys));
   PetscCall(SGLayoutDestroy(&(*space)->increments));
   PetscCall(SGLevelSetDestroy(&(*space)->set));
-  for (PetscInt p = 0; (*space)->chain && p < (*space)->dim; p++) PetscCall(SGChainDestroy(&(*space)->chain[p]));
-  PetscCall(PetscFree((*space)->chain));
+  for (PetscInt p = 0; p < (*space)->dim; p++) PetscCall(SGAxisDestroy(&(*space)->axis[p]));
   PetscCall(PetscFree((*space)->axis));
   PetscCall(PetscFree(*space));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Finds each hierarchical hat of a piece in the frame. Hats come in the frame's order, so few need a search. */
-static void LocateHats(SGSpace space, const SGPiece *piece, PetscSFNode remote[])
+/* Finds each function of a piece in the generating system. They come in its order, so few need a search. */
+static void Locate(SGSpace space, PetscInt *const place[], const SGPiece *piece, PetscSFNode remote[])
 {
-  PetscInt index[SG_MAX_SHAPE], rank = 0, offset = 0, runStart = 0, runEnd = 0;
+  PetscInt index[SG_MAX_SHAPE], size[SG_MAX_SHAPE], rank = 0, offset = 0, runStart = 0, runEnd = 0;
+  const PetscInt *onLevel[SG_MAX_SHAPE];
   SGShape shape;
 
   SGGetShape(space->increments->partition, piece->block, &shape);
   SGShapeUnravel(&shape, piece->first, index);
+  for (PetscInt k = 0; k < shape.count; k++) {
+    const SGAxis axis = space->axis[shape.direction[k]];
+
+    size[k] = axis->gensys.size[shape.level[k]];
+    onLevel[k] =
+        axis->kind->embed ? place[shape.direction[k]] + SGCountUpTo(&axis->increments, shape.level[k] - 1) : NULL;
+  }
   for (PetscInt i = 0; i < piece->size; i++, SGShapeAdvance(&shape, index)) {
     PetscInt position = 0;
 
-    for (PetscInt k = shape.count - 1; k >= 0; k--) {
-      const SGInterval *interval = &space->axis[shape.direction[k]].interval;
-
-      position = position * SGNodeCount(interval, shape.level[k]) +
-                 SGIncrementNode(interval, shape.level[k], index[k]) - SGFirstNode(interval);
-    }
+    for (PetscInt k = shape.count - 1; k >= 0; k--)
+      position = position * size[k] + (onLevel[k] ? onLevel[k][index[k]] : index[k]);
     if (position >= runEnd) {
       runStart = position;
-      runEnd = position + SGPartitionLocate(space->frame->partition, piece->block, position, &rank, &offset);
+      runEnd = position + SGPartitionLocate(space->gensys->partition, piece->block, position, &rank, &offset);
     }
     remote[i].rank = rank;
     remote[i].index = offset + position - runStart;
   }
 }
 
-PetscErrorCode SGSpaceGetLayout(SGSpace space, SGBasis basis, SGLayout *layout)
+static PetscErrorCode CreateEmbedding(SGSpace space)
 {
   const SGLayout increments = space->increments;
+  PetscInt *place[SG_MAX_DIM] = {NULL};
+  PetscSFNode *remote;
 
   PetscFunctionBegin;
-  if (basis != SG_GENSYS) SGCheckIntervals(space);
-  if (basis == SG_GENSYS && !space->frame) {
-    PetscSFNode *remote;
+  for (PetscInt p = 0; p < space->dim; p++) {
+    const SGAxis axis = space->axis[p];
 
-    PetscCall(CreateLayout(space->comm, space->set, space->axis, SG_GENSYS, &space->frame));
-    PetscCall(PetscMalloc1(increments->localSize, &remote));
-    for (const SGPiece *piece = increments->piece; piece < increments->piece + increments->pieces; piece++)
-      LocateHats(space, piece, remote + piece->offset);
-    PetscCall(SGLayoutCreateSF(space->frame, increments->localSize, remote, &space->embedding));
+    if (!axis->kind->embed) continue;
+    PetscCall(PetscMalloc1(SGCountUpTo(&axis->increments, space->set->top[p]), &place[p]));
+    axis->kind->embed(axis, space->set->top[p], place[p]);
   }
-  *layout = basis == SG_GENSYS ? space->frame : increments;
+  PetscCall(PetscMalloc1(increments->localSize, &remote));
+  for (const SGPiece *piece = increments->piece; piece < increments->piece + increments->pieces; piece++)
+    Locate(space, place, piece, remote + piece->offset);
+  PetscCall(SGLayoutCreateSF(space->gensys, increments->localSize, remote, &space->embedding));
+  for (PetscInt p = 0; p < space->dim; p++) PetscCall(PetscFree(place[p]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGSpaceGetLayout(SGSpace space, SGBasis basis, SGLayout *layout)
+{
+  PetscFunctionBegin;
+  if (basis == SG_GENSYS && !space->gensys) {
+    PetscCall(CreateLayout(space->comm, space->set, space->axis, SG_GENSYS, &space->gensys));
+    PetscCall(CreateEmbedding(space));
+  }
+  *layout = basis == SG_GENSYS ? space->gensys : space->increments;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -131,6 +117,6 @@ double SGSpaceUnitMass(SGSpace space)
 {
   double mass = 1;
 
-  for (PetscInt p = 0; p < space->dim; p++) mass *= SGUnitMass(&space->axis[p].interval);
+  for (PetscInt p = 0; p < space->dim; p++) mass *= space->axis[p]->unitMass;
   return mass;
 }

@@ -1,8 +1,8 @@
 /* Predicts the energy of the blocks next to a level set from those in it.
 
    Prewavelet blocks are orthogonal in L2. For a product of 1D functions their squared norms obey
-   N(l) = N(l - e_p) N(l - e_q) / N(l - e_p - e_q), and along one axis N falls by 16 a level. On a smooth function
-   level l > 1 has Rayleigh quotient 12 / h_l^2, which turns N into an energy. Predicting, in place of solving on the
+   N(l) = N(l - e_p) N(l - e_q) / N(l - e_p - e_q), and along one axis N falls as that axis says. Its Rayleigh quotients
+   turn N into an energy. Predicting, in place of solving on the
    whole margin, saves most of the unknowns in high dimension. */
 #include "study/margin.h"
 
@@ -60,8 +60,9 @@ static void Summarise(const Norms *norms)
 
 static double Quotient(const SGModel *model, PetscInt direction, PetscInt level)
 {
-  return model->form.alpha[direction] * (level == 1 ? 3 : 12) /
-         PetscSqr(SGMeshWidth(&model->on.space->axis[direction].interval, level));
+  const SGAxis axis = model->on.space->axis[direction];
+
+  return model->form.alpha[direction] * axis->kind->rayleighQuotient(axis, level);
 }
 
 static double BlockQuotient(const SGModel *model, const PetscInt levels[])
@@ -96,7 +97,9 @@ static double PredictNorm(const Norms *norms, PetscInt levels[])
     /* One level alone may vanish by symmetry, so the one below it counts too. */
     const SGRefinement *last = SGLevelSetRefinement(norms->set, parent[0], direction[0]);
 
-    return fmax(norms->envelope[parent[0]], last ? norms->envelope[last->below] / 16 : 0) / 16;
+    const double decay = norms->model->on.space->axis[direction[0]]->decay;
+
+    return decay * fmax(norms->envelope[parent[0]], last ? decay * norms->envelope[last->below] : 0);
   }
   for (PetscInt j = 0; j < parents; j++) {
     for (PetscInt k = 0; k < parents; k++) {

@@ -11,4 +11,4 @@ PETSC_INTERN SGKernel SGValuesToHierarchical, SGHierarchicalToValues;
 
 /* On poles of the generating system. The first leaves each surplus at its own node and junk at the others; the second
    reads only those nodes. */
-PETSC_INTERN SGKernel SGFrameToHierarchical, SGFrameToHierarchicalTranspose;
+PETSC_INTERN SGKernel SGGenSysToHierarchical, SGGenSysToHierarchicalTranspose;

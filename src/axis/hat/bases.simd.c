@@ -159,7 +159,7 @@ SG_INLINE PetscInt RightRow(const SGInterval *interval, PetscInt k, PetscInt row
   return row < rows ? row : interval->side[1] == SG_SIDE_PERIODIC ? 0 : -1;
 }
 
-SG_KERNEL(SGFrameToHierarchical)(const void *interval, const SGTile *tile)
+SG_KERNEL(SGGenSysToHierarchical)(const void *interval, const SGTile *tile)
 {
   const PetscInt first = SGFirstNode(interval);
 
@@ -178,7 +178,7 @@ SG_KERNEL(SGFrameToHierarchical)(const void *interval, const SGTile *tile)
   }
 }
 
-SG_KERNEL(SGFrameToHierarchicalTranspose)(const void *interval, const SGTile *tile)
+SG_KERNEL(SGGenSysToHierarchicalTranspose)(const void *interval, const SGTile *tile)
 {
   const PetscInt first = SGFirstNode(interval);
 

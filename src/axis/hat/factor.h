@@ -20,15 +20,15 @@ typedef struct {
   SGCell *cells; /* of B over the unit mass */
   SGMassSolve mass;
   double dense[SG_PARTS][SG_DENSE_ROWS][SG_DENSE_ROWS];
-} SGFactor;
+} SGHatFactor;
 
 /* Keeps the pointer to the cells, which reach level top. */
-PETSC_INTERN void SGFactorInitialize(const SGInterval *interval, PetscInt top, SGCell cells[], SGFactor *factor);
+PETSC_INTERN void SGHatFactorInitialize(const SGInterval *interval, PetscInt top, SGCell cells[], SGHatFactor *factor);
 
 /* Without a slope the kernel maps u to V u. With one it maps the arrays (u, v) to (V u, V v + S u): the product rule,
    which sums the terms that have S in one direction and V in the others. V may then be NULL, for the identity. */
 typedef struct {
-  const SGFactor *value, *slope;
+  const SGHatFactor *value, *slope;
   SGPart part;
 } SGFactorStep;
 

@@ -19,7 +19,7 @@ SG_INLINE void MultiplyCells(const SGCell cell[], PetscInt cells, const SGLanes 
 }
 
 /* Each of these three maps the coefficients of a pole to loads, with two arrays of nodes to work in. */
-SG_INLINE void Up(const SGFactor *f, const SGTile *pole, SGLanes values[], SGLanes loads[])
+SG_INLINE void Up(const SGHatFactor *f, const SGTile *pole, SGLanes values[], SGLanes loads[])
 {
   for (ptrdiff_t k = 0; k <= (ptrdiff_t)1 << pole->top; k++) loads[k] = (SGLanes){0};
   for (PetscInt l = pole->top; l > 1; l--) {
@@ -34,7 +34,7 @@ SG_INLINE void Up(const SGFactor *f, const SGTile *pole, SGLanes values[], SGLan
   SGCollectCoarsest(&f->interval, loads, SGTileRows(pole, 0, 1, 0));
 }
 
-SG_INLINE void Down(const SGFactor *f, const SGTile *pole, SGLanes values[], SGLanes other[])
+SG_INLINE void Down(const SGHatFactor *f, const SGTile *pole, SGLanes values[], SGLanes other[])
 {
   SGSpreadCoarsest(&f->interval, SGTileRows(pole, 0, 1, 0), 1, values);
   MultiplyCells(f->cells + 2, 2, values, 0, other);
@@ -50,7 +50,7 @@ SG_INLINE void Down(const SGFactor *f, const SGTile *pole, SGLanes values[], SGL
   }
 }
 
-SG_INLINE void Both(const SGFactor *f, const SGTile *pole, SGLanes values[], SGLanes other[])
+SG_INLINE void Both(const SGHatFactor *f, const SGTile *pole, SGLanes values[], SGLanes other[])
 {
   const PetscInt cells = (PetscInt)1 << pole->top;
 
@@ -75,7 +75,7 @@ static PetscInt NodeCount(const SGTile *tile)
 }
 
 /* In place, on a tile of one bundle and one array. */
-static void MultiplyPole(const SGFactor *f, SGPart part, const SGTile *pole)
+static void MultiplyPole(const SGHatFactor *f, SGPart part, const SGTile *pole)
 {
   SGLanes *second = pole->scratch + NodeCount(pole);
 
@@ -100,7 +100,7 @@ static SGTile ContiguousPole(PetscInt top, const PetscInt size[], SGLanes rows[]
 }
 
 /* Array 1 += S times array 0. */
-static void AddLongPoles(const SGFactor *f, SGPart part, const SGTile *tile)
+static void AddLongPoles(const SGHatFactor *f, SGPart part, const SGTile *tile)
 {
   const SGTile copy = ContiguousPole(tile->top, tile->size, tile->scratch + 2 * NodeCount(tile), tile->scratch);
 
@@ -115,7 +115,7 @@ static void AddLongPoles(const SGFactor *f, SGPart part, const SGTile *tile)
   }
 }
 
-static void MultiplyLongPoles(const SGFactor *f, SGPart part, const SGTile *tile, PetscInt array)
+static void MultiplyLongPoles(const SGHatFactor *f, SGPart part, const SGTile *tile, PetscInt array)
 {
   SGTile pole = *tile;
 
@@ -168,7 +168,7 @@ SG_INLINE void MultiplyShortPoles(const double matrix[][SG_DENSE_ROWS], const SG
 }
 
 /* Multiplies an array in place or, if "to" differs, adds the product to that array. */
-static void Multiply(const SGFactor *f, SGPart part, const SGTile *tile, PetscInt from, PetscInt to)
+static void Multiply(const SGHatFactor *f, SGPart part, const SGTile *tile, PetscInt from, PetscInt to)
 {
   if (tile->top > SG_DENSE_LEVELS && from == to) MultiplyLongPoles(f, part, tile, from);
   else if (tile->top > SG_DENSE_LEVELS) AddLongPoles(f, part, tile);
@@ -205,7 +205,7 @@ static SGCoarseMatrix InvertCoarseMass(const SGInterval *interval)
 }
 
 /* The matrix of a shorter pole is a leading block of this one. */
-static void Tabulate(SGFactor *f, SGPart part, PetscInt top)
+static void Tabulate(SGHatFactor *f, SGPart part, PetscInt top)
 {
   const PetscInt count = SGNodeCount(&f->interval, top);
   PetscInt size[SG_DENSE_LEVELS + 1] = {0};
@@ -223,7 +223,8 @@ static void Tabulate(SGFactor *f, SGPart part, PetscInt top)
   }
 }
 
-SG_SIMD_FUNCTION(void, SGFactorInitialize, (const SGInterval *interval, PetscInt top, SGCell cells[], SGFactor *factor),
+SG_SIMD_FUNCTION(void, SGHatFactorInitialize,
+                 (const SGInterval *interval, PetscInt top, SGCell cells[], SGHatFactor *factor),
                  (interval, top, cells, factor))
 {
   factor->interval = *interval;

@@ -4,9 +4,6 @@
 #include "axis/hat/interval.h"
 #include <petscmacros.h>
 
-/* The first step of a product knows that v is a multiple of u, and does not read it. The last need not write u. */
-typedef enum { SG_STEP_MIDDLE, SG_STEP_FIRST, SG_STEP_LAST } SGStepKind;
-
 /* With M the mass matrix and B = alpha K + Robin terms - shift M, both divided by the unit mass, the kernel maps the
    arrays (u, v) to (M u, M v + B u). The shift makes that the identity on poles of one unknown. */
 typedef struct {

@@ -5,14 +5,8 @@
    evenly at a natural one, or wrapped round. So one set of stencils serves all sides, and only ghost values differ. */
 #pragma once
 
+#include "axis/types.h"
 #include "simd/tile.h"
-
-typedef enum { SG_SIDE_DIRICHLET, SG_SIDE_NATURAL, SG_SIDE_PERIODIC } SGSide;
-
-typedef struct {
-  SGSide side[2];
-  double lower, length;
-} SGInterval;
 
 /* Bands of one level's prewavelet matrices: mass in units of the mesh width h, stiffness in units of 1/h. */
 static const double SGPrewaveletMass[3] = {4.32 / 6, 0.8 / 6, -0.08 / 6};

@@ -1,23 +1,19 @@
 /* Loads and results on a DMSG with algebraic axes, where a point is a tuple of node numbers. */
 #include "dm/sgimpl.h"
+#include "space/nodes.h"
 
-static PetscInt FinestSize(SGChain chain)
-{
-  return chain->extent.size[chain->extent.levels];
-}
-
-static PetscErrorCode CheckFactors(DM dm, SGFrame frame, const Mat factors[])
+static PetscErrorCode CheckFactors(DM dm, SGSpace space, const Mat factors[])
 {
   PetscFunctionBegin;
   SGCheckPointer(factors);
   for (PetscInt p = 0, rows, columns, rank = 0; p < dm->dim; p++, rank = columns) {
     PetscCall(SGCheckReplicable(PetscObjectComm((PetscObject)dm), factors[p], "factors"));
     PetscCall(MatGetSize(factors[p], &rows, &columns));
-    PetscCheck(rows == FinestSize(frame.chain[p]) && columns > 0 && (!p || columns == rank), PETSC_COMM_SELF,
+    PetscCheck(rows == SGFinestSize(space->axis[p]) && columns > 0 && (!p || columns == rank), PETSC_COMM_SELF,
                PETSC_ERR_ARG_SIZ,
                "Factor %" PetscInt_FMT " is %" PetscInt_FMT " x %" PetscInt_FMT "; it needs the axis's %" PetscInt_FMT
                " rows, and as many columns as the other factors",
-               p, rows, columns, FinestSize(frame.chain[p]));
+               p, rows, columns, SGFinestSize(space->axis[p]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -43,17 +39,17 @@ PetscErrorCode DMSGComputeLowRankLoad(DM dm, const Mat factors[], Vec b)
 {
   Mat dense[SG_MAX_DIM];
   PetscScalar *load;
-  SGFrame frame;
+  SGSpace space;
 
   PetscFunctionBegin;
   SGBeginChecks(dm, b);
-  PetscCall(DMSGGetFrame(dm, &frame));
-  SGCheckVector(frame.layout, b);
-  PetscCall(CheckFactors(dm, frame, factors));
+  PetscCall(DMSGGetSpaceWithNodes(dm, &space));
+  SGCheckVector(space->gensys, b);
+  PetscCall(CheckFactors(dm, space, factors));
   SGEndChecks();
   for (PetscInt p = 0; p < dm->dim; p++) PetscCall(ReplicateDense(factors[p], &dense[p]));
   PetscCall(VecGetArrayWrite(b, &load));
-  PetscCall(SGFrameLoadLowRank(frame, dense, load));
+  PetscCall(SGLoadLowRank(space, dense, load));
   PetscCall(VecRestoreArrayWrite(b, &load));
   for (PetscInt p = 0; p < dm->dim; p++) PetscCall(MatDestroy(&dense[p]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -62,34 +58,34 @@ PetscErrorCode DMSGComputeLowRankLoad(DM dm, const Mat factors[], Vec b)
 PetscErrorCode DMSGComputeKernelLoad(DM dm, PetscSGNodeFunction *f, void *ctx, Vec b)
 {
   PetscScalar *load;
-  SGFrame frame;
+  SGSpace space;
 
   PetscFunctionBegin;
   SGBeginChecks(dm, b);
-  PetscCall(DMSGGetFrame(dm, &frame));
+  PetscCall(DMSGGetSpaceWithNodes(dm, &space));
   SGCheckPointer(f);
-  SGCheckVector(frame.layout, b);
+  SGCheckVector(space->gensys, b);
   SGEndChecks();
   PetscCall(VecGetArrayWrite(b, &load));
-  PetscErrorCode code = SGShareErrorCode(frame.layout->comm, SGFrameInterpolate(frame, f, ctx, load));
-  if (!code) code = SGFrameLoadInterpolant(frame, load);
+  PetscErrorCode code = SGShareErrorCode(space->gensys->comm, SGInterpolateAtNodes(space, f, ctx, load));
+  if (!code) code = SGLoadInterpolant(space, load);
   PetscCall(VecRestoreArrayWrite(b, &load));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The index in direction "free" is not read. */
-static PetscErrorCode CheckNodes(SGFrame frame, PetscInt n, const PetscInt nodes[], PetscInt free)
+static PetscErrorCode CheckNodes(SGSpace space, PetscInt n, const PetscInt nodes[], PetscInt free)
 {
-  const size_t dim = (size_t)frame.layout->set->dim, count = (size_t)n * dim;
+  const size_t dim = (size_t)space->gensys->set->dim, count = (size_t)n * dim;
   size_t k = 0;
 
   PetscFunctionBegin;
-  while (k < count && ((PetscInt)(k % dim) == free || (nodes[k] >= 0 && nodes[k] < FinestSize(frame.chain[k % dim]))))
+  while (k < count && ((PetscInt)(k % dim) == free || (nodes[k] >= 0 && nodes[k] < SGFinestSize(space->axis[k % dim]))))
     k++;
   PetscCheck(k == count, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
              "Node %zu has the index %" PetscInt_FMT " in direction %zu; use 0 to %" PetscInt_FMT, k / dim, nodes[k],
-             k % dim, FinestSize(frame.chain[k % dim]) - 1);
+             k % dim, SGFinestSize(space->axis[k % dim]) - 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,32 +95,32 @@ PetscErrorCode DMSGEvaluateNodes(DM dm, Vec u, PetscInt n, const PetscInt nodes[
   const PetscScalar *x;
   PetscScalar *allValues;
   PetscInt *allNodes;
-  SGFrame frame;
+  SGSpace space;
 
   PetscFunctionBegin;
   SGBeginChecks(dm, u);
-  PetscCall(DMSGGetFrame(dm, &frame));
-  SGCheckVector(frame.layout, u);
-  MPI_Comm comm = frame.layout->comm;
+  PetscCall(DMSGGetSpaceWithNodes(dm, &space));
+  SGCheckVector(space->gensys, u);
+  MPI_Comm comm = space->gensys->comm;
   PetscCheck(n == 0 || (n > 0 && nodes && values), PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
              "Pass n >= 0, and arrays for the nodes and the values");
-  PetscCall(CheckNodes(frame, n, nodes, -1));
+  PetscCall(CheckNodes(space, n, nodes, -1));
   SGEndChecks();
   double indices = (double)n * (double)dm->dim;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &indices, 1, MPI_DOUBLE, MPI_SUM, comm));
   PetscCheck(indices < PETSC_MPI_INT_MAX, comm, PETSC_ERR_ARG_OUTOFRANGE,
              "Too many nodes for one call; pass them in batches");
 
-  const PetscInt ranks = frame.layout->partition->ranks, total = (PetscInt)indices / dm->dim;
+  const PetscInt ranks = space->gensys->partition->ranks, total = (PetscInt)indices / dm->dim;
   PetscCall(PetscCalloc4(ranks, &count, ranks, &start, total * dm->dim + 1, &allNodes, total + 1, &allValues));
   own = (PetscMPIInt)(n * dm->dim);
   PetscCallMPI(MPI_Allgather(&own, 1, MPI_INT, count, 1, MPI_INT, comm));
   for (PetscInt r = 1; r < ranks; r++) start[r] = start[r - 1] + count[r - 1];
   PetscCallMPI(MPI_Allgatherv(nodes, own, MPIU_INT, allNodes, count, start, MPIU_INT, comm));
   PetscCall(VecGetArrayRead(u, &x));
-  PetscCall(SGFrameEvaluate(frame, x, total, allNodes, allValues));
+  PetscCall(SGEvaluateNodes(space, x, total, allNodes, allValues));
   PetscCall(VecRestoreArrayRead(u, &x));
-  PetscCall(PetscArraycpy(values, allValues + start[frame.layout->rank] / dm->dim, n));
+  PetscCall(PetscArraycpy(values, allValues + start[space->gensys->rank] / dm->dim, n));
   PetscCall(PetscFree4(count, start, allNodes, allValues));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -143,9 +139,9 @@ static PetscErrorCode CheckField(Vec field, PetscInt size)
 }
 
 /* The row through a node or, with no node, the diagonal. */
-static PetscErrorCode EvaluateField(SGFrame frame, Vec u, PetscInt direction, const PetscInt node[], Vec field)
+static PetscErrorCode EvaluateField(SGSpace space, Vec u, PetscInt direction, const PetscInt node[], Vec field)
 {
-  const PetscInt size = FinestSize(frame.chain[direction]);
+  const PetscInt size = SGFinestSize(space->axis[direction]);
   PetscScalar *all, *own;
   const PetscScalar *x;
   PetscInt first, end;
@@ -153,8 +149,8 @@ static PetscErrorCode EvaluateField(SGFrame frame, Vec u, PetscInt direction, co
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(size, &all));
   PetscCall(VecGetArrayRead(u, &x));
-  if (node) PetscCall(SGFrameEvaluateLine(frame, x, direction, node, all));
-  else PetscCall(SGFrameEvaluateDiagonal(frame, x, all));
+  if (node) PetscCall(SGEvaluateRow(space, x, direction, node, all));
+  else PetscCall(SGEvaluateDiagonal(space, x, all));
   PetscCall(VecRestoreArrayRead(u, &x));
   PetscCall(VecGetOwnershipRange(field, &first, &end));
   PetscCall(VecGetArrayWrite(field, &own));
@@ -166,36 +162,36 @@ static PetscErrorCode EvaluateField(SGFrame frame, Vec u, PetscInt direction, co
 
 PetscErrorCode DMSGEvaluateDiagonal(DM dm, Vec u, Vec field)
 {
-  SGFrame frame;
+  SGSpace space;
 
   PetscFunctionBegin;
   SGBeginChecks(dm, u, field);
-  PetscCall(DMSGGetFrame(dm, &frame));
+  PetscCall(DMSGGetSpaceWithNodes(dm, &space));
   for (PetscInt p = 1; p < dm->dim; p++)
-    PetscCheck(FinestSize(frame.chain[p]) == FinestSize(frame.chain[0]), frame.layout->comm, PETSC_ERR_ARG_SIZ,
+    PetscCheck(SGFinestSize(space->axis[p]) == SGFinestSize(space->axis[0]), space->gensys->comm, PETSC_ERR_ARG_SIZ,
                "The axes differ in size, so there is no diagonal; use DMSGEvaluateNodes()");
-  SGCheckVector(frame.layout, u);
-  PetscCall(CheckField(field, FinestSize(frame.chain[0])));
+  SGCheckVector(space->gensys, u);
+  PetscCall(CheckField(field, SGFinestSize(space->axis[0])));
   SGEndChecks();
-  PetscCall(EvaluateField(frame, u, 0, NULL, field));
+  PetscCall(EvaluateField(space, u, 0, NULL, field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DMSGEvaluateRow(DM dm, Vec u, PetscInt direction, const PetscInt node[], Vec field)
 {
   PetscInt levels;
-  SGFrame frame;
+  SGSpace space;
 
   PetscFunctionBegin;
   SGBeginChecks(dm, u, field);
-  PetscCall(DMSGGetFrame(dm, &frame));
+  PetscCall(DMSGGetSpaceWithNodes(dm, &space));
   PetscCall(DMSGGetAxisNumLevels(dm, direction, &levels)); /* checks the direction */
   SGCheckPointer(node);
-  PetscCall(CheckNodes(frame, 1, node, direction));
+  PetscCall(CheckNodes(space, 1, node, direction));
   for (PetscInt p = 0; p < dm->dim; p++) SGCheckSame(p == direction ? -1 : node[p]);
-  SGCheckVector(frame.layout, u);
-  PetscCall(CheckField(field, FinestSize(frame.chain[direction])));
+  SGCheckVector(space->gensys, u);
+  PetscCall(CheckField(field, SGFinestSize(space->axis[direction])));
   SGEndChecks();
-  PetscCall(EvaluateField(frame, u, direction, node, field));
+  PetscCall(EvaluateField(space, u, direction, node, field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,43 +1,13 @@
 /* The setters and getters of a DMSG's algebraic directions. */
 #include "dm/sgimpl.h"
+#include "space/coverage.h"
 
-static PetscErrorCode Retain(Mat A)
-{
-  return PetscObjectReference((PetscObject)A);
-}
-
-static PetscErrorCode ReleaseProlongations(SGAxisSource *source)
+static PetscErrorCode Replace(const SGAxisSettings *fresh, SGAxisSettings *settings)
 {
   PetscFunctionBegin;
-  while (source->count) PetscCall(MatDestroy(&source->prolongation[--source->count]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGAlgebraicRetain(SGAlgebraic *algebraic)
-{
-  const SGAxisSource *original = algebraic->source;
-
-  PetscFunctionBegin;
-  if (!original) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc1(SG_MAX_DIM, &algebraic->source));
-  PetscCall(PetscArraycpy(algebraic->source, original, SG_MAX_DIM));
-  for (const SGAxisSource *source = original; source < original + SG_MAX_DIM; source++) {
-    PetscCall(Retain(source->stiffness));
-    PetscCall(Retain(source->mass));
-    for (PetscInt k = 0; k < source->count; k++) PetscCall(Retain(source->prolongation[k]));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGAlgebraicDestroy(SGAlgebraic *algebraic)
-{
-  PetscFunctionBegin;
-  for (PetscInt p = 0; algebraic->source && p < SG_MAX_DIM; p++) {
-    PetscCall(MatDestroy(&algebraic->source[p].stiffness));
-    PetscCall(MatDestroy(&algebraic->source[p].mass));
-    PetscCall(ReleaseProlongations(&algebraic->source[p]));
-  }
-  PetscCall(PetscFree(algebraic->source));
+  PetscCall(SGAxisSettingsRetain(fresh));
+  PetscCall(SGAxisSettingsRelease(settings));
+  *settings = *fresh;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -68,14 +38,11 @@ PetscErrorCode DMSGSetAxisMatrices(DM dm, PetscInt direction, Mat stiffness, Mat
              "The stiffness and mass matrices must be square, not empty, and of one size");
   SGCheckSame(!mass);
   SGEndChecks();
-  if (!sg->algebraic.source) PetscCall(PetscCalloc1(SG_MAX_DIM, &sg->algebraic.source));
-  SGAxisSource *source = &sg->algebraic.source[direction];
-  PetscCall(Retain(stiffness));
-  PetscCall(Retain(mass));
-  PetscCall(MatDestroy(&source->stiffness));
-  PetscCall(MatDestroy(&source->mass));
-  source->stiffness = stiffness;
-  source->mass = mass;
+  SGAxisSettings fresh = sg->axis[direction];
+  fresh.kind = SGMatrixKind();
+  fresh.stiffness = stiffness;
+  fresh.mass = mass;
+  PetscCall(Replace(&fresh, &sg->axis[direction]));
   sg->basis = DMSG_BASIS_GENSYS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -89,19 +56,19 @@ PetscErrorCode DMSGSetAxisProlongations(DM dm, PetscInt direction, PetscInt coun
   PetscCall(DMSGEdit(dm, &sg));
   PetscCall(CheckDirection(dm, direction));
   MPI_Comm comm = PetscObjectComm((PetscObject)dm);
-  PetscCheck(sg->algebraic.source && sg->algebraic.source[direction].stiffness, comm, PETSC_ERR_ORDER,
+  SGAxisSettings fresh = sg->axis[direction];
+  PetscCheck(fresh.stiffness, comm, PETSC_ERR_ORDER,
              "Direction %" PetscInt_FMT " is an interval; call DMSGSetAxisMatrices() first", direction);
-  SGAxisSource *source = &sg->algebraic.source[direction];
   if (count) SGCheckPointer(prolongations);
   for (PetscInt k = 0; k < count && count < SG_MAX_LEVELS; k++)
     PetscCall(SGCheckReplicable(comm, prolongations[k], "prolongations"));
-  PetscCall(SGCheckProlongations(comm, source->stiffness, count, prolongations));
+  PetscCall(SGCheckProlongations(comm, fresh.stiffness, count, prolongations));
   SGCheckSame(count);
   SGEndChecks();
-  for (PetscInt k = 0; k < count; k++) PetscCall(Retain(prolongations[k]));
-  PetscCall(ReleaseProlongations(source));
-  for (; source->count < count; source->count++) source->prolongation[source->count] = prolongations[source->count];
-  source->hasProlongations = PETSC_TRUE;
+  for (PetscInt k = 0; k < SG_MAX_LEVELS; k++) fresh.prolongation[k] = k < count ? prolongations[k] : NULL;
+  fresh.prolongations = count;
+  fresh.hasProlongations = PETSC_TRUE;
+  PetscCall(Replace(&fresh, &sg->axis[direction]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -109,9 +76,9 @@ static PetscErrorCode GetSettings(DM dm, SGHierarchySettings *settings)
 {
   PetscFunctionBegin;
   SGCheckObject(dm, DM_CLASSID, DMSG);
-  const SGAlgebraic *algebraic = &((DM_SG *)dm->data)->algebraic;
-  *settings = algebraic->settings;
-  if (!algebraic->givenCoarseSize) settings->coarseSize = PETSC_DECIDE;
+  const DM_SG *sg = dm->data;
+  *settings = sg->multigrid;
+  if (!sg->givenCoarseSize) settings->coarseSize = PETSC_DECIDE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -137,8 +104,8 @@ PetscErrorCode DMSGSetAMGCoarsening(DM dm, PetscSGCoarsening type, PetscReal str
   if (!given) settings.coarseSize = SG_LEAST_BASE_SIZE;
   PetscCall(SGHierarchySettingsCheck(PETSC_COMM_SELF, &settings));
   SGEndChecks();
-  sg->algebraic.settings = settings;
-  sg->algebraic.givenCoarseSize = given;
+  sg->multigrid = settings;
+  sg->givenCoarseSize = given;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,7 +131,7 @@ PetscErrorCode DMSGSetAMGInterpolation(DM dm, PetscSGInterpolation type, PetscIn
   PetscFunctionBegin;
   SGBeginChecks(dm);
   PetscCall(DMSGEdit(dm, &sg));
-  SGHierarchySettings settings = sg->algebraic.settings;
+  SGHierarchySettings settings = sg->multigrid;
   settings.interpolation = type;
   if (jacobiPasses != PETSC_DEFAULT) settings.jacobiPasses = jacobiPasses;
   if (truncation != PETSC_DEFAULT) settings.truncation = truncation;
@@ -175,7 +142,7 @@ PetscErrorCode DMSGSetAMGInterpolation(DM dm, PetscSGInterpolation type, PetscIn
   SGCheckSame(settings.rowEntries);
   PetscCall(SGHierarchySettingsCheck(PETSC_COMM_SELF, &settings));
   SGEndChecks();
-  sg->algebraic.settings = settings;
+  sg->multigrid = settings;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

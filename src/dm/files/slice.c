@@ -45,8 +45,8 @@ static PetscErrorCode CreateGrid(SGSpace space, const Plane *plane, DM *grid)
              "The slice has too few points to share among the ranks; use at least %d a side", ranks[0]);
   for (PetscInt k = 0; k < MAX_DIRECTIONS; k++) size[k] = k < plane->count ? plane->size : 1;
   for (PetscInt k = 0; k < plane->count; k++) {
-    lower[k] = space->axis[plane->direction[k]].interval.lower;
-    upper[k] = lower[k] + space->axis[plane->direction[k]].interval.length;
+    lower[k] = space->axis[plane->direction[k]]->interval.lower;
+    upper[k] = lower[k] + space->axis[plane->direction[k]]->interval.length;
   }
   PetscCall(DMDACreate(space->comm, grid));
   PetscCall(DMSetDimension(*grid, plane->count));
@@ -102,7 +102,7 @@ PetscErrorCode DMSGCreateSlice(DM dm, Vec u, PetscInt count, const PetscInt dire
   SGEndChecks();
   PetscCall(PetscArraycpy(plane.direction, directions, count));
   for (PetscInt p = 0; p < dm->dim; p++)
-    plane.point[p] = point ? point[p] : on.space->axis[p].interval.lower + on.space->axis[p].interval.length / 2;
+    plane.point[p] = point ? point[p] : on.space->axis[p]->interval.lower + on.space->axis[p]->interval.length / 2;
   PetscCall(CreateGrid(on.space, &plane, &grid));
   PetscCall(DMCreateGlobalVector(grid, slice));
   PetscCall(PetscObjectSetName((PetscObject)*slice, ((PetscObject)u)->name ? ((PetscObject)u)->name : "u"));

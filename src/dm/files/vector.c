@@ -25,7 +25,7 @@ static uint64_t Fingerprint(SGSpace space)
   uint64_t hash = 0;
 
   for (PetscInt p = 0; p < space->dim; p++) {
-    const SGInterval *interval = &space->axis[p].interval;
+    const SGInterval *interval = &space->axis[p]->interval;
     const SGWord words[] = {{.real = interval->lower + 0.0}, /* no negative zero */
                             {.real = interval->length},
                             {.integer = interval->side[0]},

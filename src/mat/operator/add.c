@@ -6,7 +6,7 @@ static PetscErrorCode CheckTerm(Mat A, PetscInt test, PetscInt trial, Mat_SGOper
   PetscFunctionBegin;
   PetscCall(SGOperatorGet(A, op));
   const SGSpace space = (*op)->on.space;
-  SGCheckIntervals(space);
+  SGCheckCoordinates(space);
   PetscCall(SGCheckOperand(space, test));
   PetscCall(SGCheckOperand(space, trial));
   PetscCheck(test == trial || PetscMin(test, trial) >= DMSG_VALUE, space->comm, PETSC_ERR_ARG_INCOMP,
@@ -53,7 +53,7 @@ static PetscErrorCode AddProducts(Mat A, PetscInt test, PetscInt trial, SGCoeffi
   const PetscErrorCode code = SGShareErrorCode(space->comm, IntegrateProducts(space, test, trial, &c, term, weight));
   for (PetscInt k = 0; k < c.terms; k++) {
     if (!code && (term[k]->sample || !SGHelmholtzAdd(space->dim, test, trial, scale * weight[k], &op->constant)))
-      PetscCall(SGOperatorAppend(op, term[k], scale * weight[k], op->form));
+      PetscCall(SGTermListAppend(&op->list, term[k], scale * weight[k], op->form));
     PetscCall(SGTermDestroy(&term[k]));
   }
   PetscCall(PetscFree2(term, weight));

@@ -1,19 +1,17 @@
-/* Products with an sgoperator that has terms. They all work in prewavelets. */
+/* Products with an sgoperator. They all work in prewavelets. */
 #include "mat/operator/operator.h"
 #include "form/subgrids.h"
 
+/* Without the fused product, the constant coefficients are terms like the rest. */
 static PetscErrorCode MakeSeparable(Mat_SGOperator *op, PetscBool transpose)
 {
-  static const SGOrder order[] = {[MATSG_FORM_GALERKIN] = SG_ALL_COUPLINGS,
-                                  [MATSG_FORM_SEMIORTHOGONAL] = SG_COUPLINGS_IN_SET,
-                                  [MATSG_FORM_SWEPT] = SG_RISING};
-  SGSeparable *sum = &op->separable[transpose];
+  const SGSpace space = op->on.space;
+  SGTermList products = {0};
 
   PetscFunctionBegin;
-  PetscCall(SGSeparableCreate(op->on.space, transpose, sum));
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++)
-    if (t->term->value) PetscCall(SGSeparableAdd(*sum, order[SGFormOf(t)], t->scale, t->term->value, t->term->slope));
-  PetscCall(SGSeparableSetUp(*sum));
+  if (!space->orthogonal) PetscCall(SGTermListExpand(space, &op->constant, &op->list, &products));
+  PetscCall(SGSeparableCreate(space, space->orthogonal ? &op->list : &products, transpose, &op->separable[transpose]));
+  PetscCall(SGTermListDestroy(&products));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -24,7 +22,7 @@ static PetscErrorCode MultiplyStencils(const Mat_SGOperator *op, PetscBool trans
 
   PetscFunctionBegin;
   PetscCall(VecZeroEntries(loads));
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++) {
+  SGForEachTerm (t, &op->list) {
     if (!t->term->stencils || t->scale == 0) continue;
     PetscCall(VecScale(loads, unit / t->scale));
     PetscCall((transpose ? MatMultTransposeAdd : MatMultAdd)(t->term->stencils, values, loads, loads));
@@ -41,9 +39,9 @@ PetscErrorCode SGOperatorApplyOnGrids(Mat_SGOperator *op, PetscBool transpose, c
 
   PetscFunctionBegin;
   *loads = NULL;
-  while (first < op->terms && !op->term[first].term->stencils) first++;
-  if (first == op->terms) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!op->onGrids[0]) PetscCall(MatCreateVecs(op->term[first].term->stencils, &op->onGrids[0], &op->onGrids[1]));
+  while (first < op->list.count && !op->list.term[first].term->stencils) first++;
+  if (first == op->list.count) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!op->onGrids[0]) PetscCall(MatCreateVecs(op->list.term[first].term->stencils, &op->onGrids[0], &op->onGrids[1]));
   PetscCall(VecGetArrayWrite(op->onGrids[0], &values));
   PetscCall(SGSubgridSpread(op->on.space, x, values));
   PetscCall(VecRestoreArrayWrite(op->onGrids[0], &values));
@@ -53,14 +51,20 @@ PetscErrorCode SGOperatorApplyOnGrids(Mat_SGOperator *op, PetscBool transpose, c
 
 PetscErrorCode SGOperatorApplySeparable(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[], PetscScalar y[])
 {
-  const SGLayout layout = op->on.space->increments;
+  static const SGHelmholtz none;
+  const SGSpace space = op->on.space;
+  const SGLayout layout = space->increments;
   PetscScalar *z;
 
   PetscFunctionBegin;
   if (!op->separable[transpose]) PetscCall(MakeSeparable(op, transpose));
+  if (space->oneBasis) { /* no mass matrix was divided out */
+    PetscCall(SGSeparableApply(op->separable[transpose], x, y));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(SGLayoutBorrow(layout, layout->localSize, &z));
   PetscCall(SGSeparableApply(op->separable[transpose], x, z));
-  PetscCall(SGHelmholtzApplyWithMass(op->on.space, &op->constant, x, z, y));
+  PetscCall(SGHelmholtzApplyWithMass(space, space->orthogonal ? &op->constant : &none, x, z, y));
   PetscCall(SGLayoutGiveBack(layout, &z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -83,13 +87,17 @@ static PetscErrorCode ApplyToPrewavelets(Mat_SGOperator *op, PetscBool transpose
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGOperatorApplyTerms(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[], PetscScalar y[])
+PetscErrorCode SGOperatorApply(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[], PetscScalar y[])
 {
   const SGSpace space = op->on.space;
   PetscScalar *work[2];
 
   PetscFunctionBegin;
-  if (op->on.basis == SG_PREWAVELET) {
+  if (space->orthogonal && !op->list.count) {
+    PetscCall(SGHelmholtzApply(space, op->on.basis, &op->constant, x, y));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (SGSameBasis(space, op->on.basis, SG_PREWAVELET)) {
     PetscCall(ApplyToPrewavelets(op, transpose, x, y));
     PetscFunctionReturn(PETSC_SUCCESS);
   }

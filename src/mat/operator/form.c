@@ -23,12 +23,12 @@ PetscErrorCode MatSGOperatorSetForm(Mat A, MatSGForm form)
   PetscCheck((unsigned)form <= MATSG_FORM_SWEPT, op->on.space->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "Form %d is unknown; use a MatSGForm", (int)form);
   PetscBool general = SGIsMapped(op->dm);
-  for (PetscInt k = 0; k < op->terms; k++) general = op->term[k].term->stencils ? PETSC_TRUE : general;
+  for (PetscInt k = 0; k < op->list.count; k++) general = op->list.term[k].term->stencils ? PETSC_TRUE : general;
   if (general) PetscCall(SGCheckGeneralForm(op, form));
   SGCheckSame(form);
   SGEndChecks();
   op->form = form;
-  for (PetscInt k = 0; k < op->terms; k++) op->term[k].form = form;
+  for (PetscInt k = 0; k < op->list.count; k++) op->list.term[k].form = form;
   PetscCall(SGOperatorChanged(A));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -14,10 +14,10 @@ static PetscErrorCode CopyToClosure(const Mat_SGOperator *op, Mat_SGOperator *co
 {
   PetscFunctionBegin;
   copy->constant = op->constant;
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++) {
+  SGForEachTerm (t, &op->list) {
     const SGTerm term = t->term;
 
-    if (term->value) PetscCall(SGOperatorAppend(copy, term, t->scale, MATSG_FORM_GALERKIN));
+    if (term->value) PetscCall(SGTermListAppend(&copy->list, term, t->scale, MATSG_FORM_GALERKIN));
     else PetscCall(SGOperatorAppendGeneral(copy, term->test, term->trial, &term->coefficient, t->scale));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

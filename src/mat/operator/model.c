@@ -14,8 +14,7 @@ static PetscReal Sign(PetscInt dim, const SGHelmholtz *form, PetscReal shift)
 PetscReal SGOperatorMean(const Mat_SGOperator *op, SGHelmholtz *mean)
 {
   *mean = op->constant;
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++)
-    SGHelmholtzCombine(t->scale, &t->term->mean, 1, mean);
+  SGForEachTerm (t, &op->list) SGHelmholtzCombine(t->scale, &t->term->mean, 1, mean);
   return Sign(op->on.space->dim, mean, op->shift);
 }
 
@@ -24,7 +23,7 @@ PetscReal SGCoarsestEnergy(SGSpace space, const SGHelmholtz *form)
   PetscReal energy = fabs(form->lambda);
 
   for (PetscInt p = 0; p < space->dim; p++)
-    energy += 12 * fabs(form->alpha[p]) / PetscSqr(space->axis[p].interval.length);
+    energy += fabs(form->alpha[p]) * space->axis[p]->kind->rayleighQuotient(space->axis[p], 1);
   return energy * SGSpaceUnitMass(space);
 }
 
@@ -33,7 +32,7 @@ static PetscReal Rate(SGSpace space, PetscInt operand)
 {
   for (PetscInt p = 0; p < space->dim; p++)
     if (operand == p || operand == DMSG_TRACE(p, 0) || operand == DMSG_TRACE(p, 1))
-      return 1 / space->axis[p].interval.length;
+      return 1 / space->axis[p]->interval.length;
   return 1;
 }
 
@@ -48,7 +47,7 @@ static PetscReal LeftOut(const Mat_SGOperator *op, PetscReal sign, const SGHelmh
     for (int end = 0; end < 2; end++)
       size += Rate(space, p) *
               (mean->alpha[p] != 0 ? fmax(-sign * op->constant.robin[p][end], 0) : fabs(mean->robin[p][end]));
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++) {
+  SGForEachTerm (t, &op->list) {
     const PetscInt test = t->term->test, trial = t->term->trial;
     const PetscReal a = sign * t->scale * t->term->range.extreme[0], b = sign * t->scale * t->term->range.extreme[1];
 
@@ -65,7 +64,7 @@ static PetscReal LowestEigenvalue(SGSpace space, const SGHelmholtz *form)
   PetscReal lowest = 0;
 
   for (PetscInt p = 0; p < space->dim; p++) {
-    const SGInterval *interval = &space->axis[p].interval;
+    const SGInterval *interval = &space->axis[p]->interval;
     const int walls = (interval->side[0] == SG_SIDE_DIRICHLET) + (interval->side[1] == SG_SIDE_DIRICHLET);
 
     lowest += fabs(form->alpha[p]) * PetscSqr(walls * PETSC_PI / (2 * interval->length));
@@ -79,7 +78,7 @@ static PetscReal ReactionUpTo(SGSpace space, const SGHelmholtz *form, PetscReal 
   PetscReal wave = 0;
 
   for (PetscInt p = 0; p < space->dim; p++)
-    wave = fmax(wave, fabs(form->alpha[p]) * PetscSqr(PETSC_PI / space->axis[p].interval.length));
+    wave = fmax(wave, fabs(form->alpha[p]) * PetscSqr(PETSC_PI / space->axis[p]->interval.length));
   return fmax(fmin(wanted, wave) - LowestEigenvalue(space, form), 0);
 }
 
@@ -96,7 +95,7 @@ PetscReal SGForeignReaction(const Mat_SGOperator *op)
   SGHelmholtz mean;
   const PetscReal sign = SGOperatorMean(op, &mean);
 
-  if (op->on.space->chain || sign * op->shift > 0) return 0;
+  if (!op->on.space->orthogonal || sign * op->shift > 0) return 0;
   return sign * fmax(ReactionUpTo(op->on.space, &mean, INFINITY) - sign * mean.lambda, 0);
 }
 
@@ -111,7 +110,7 @@ PetscErrorCode SGOperatorGetModel(Mat A, const char client[], SGModel *model)
              "%s needs a matrix from a DMSG, not one of type %s; for an assembled matrix use -pc_type sggensys", client,
              ((PetscObject)A)->type_name);
   PetscCall(SGOperatorGet(A, &op));
-  PetscCheck(!op->on.space->chain, op->on.space->comm, PETSC_ERR_SUP,
+  PetscCheck(op->on.space->orthogonal, op->on.space->comm, PETSC_ERR_SUP,
              "%s needs interval axes, and this DMSG has an algebraic one; use -pc_type sgcombi", client);
   PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
   SGHelmholtz *form = &model->form;
@@ -138,7 +137,7 @@ PetscErrorCode SGModelGetDiagonal(const SGModel *model, SGBasis basis, PetscScal
   PetscCall(SGSpaceGetLayout(model->on.space, basis, &layout));
   PetscCall(SGHelmholtzDiagonal(model->on.space, basis, &model->form, diagonal));
   for (PetscInt i = 0; i < layout->localSize; i++) diagonal[i] = model->sign * (diagonal[i] + model->shift);
-  if (!model->exact->terms) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!model->exact->list.count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SGLayoutBorrow(layout, layout->localSize, &own));
   PetscCall(SGOperatorDiagonal(model->exact, basis, own));
   for (PetscInt i = 0; i < layout->localSize; i++)
@@ -153,7 +152,7 @@ static PetscBool VariesMuch(const SGModel *model)
   const Mat_SGOperator *op = model->exact;
   SGHelmholtz spread = {.lambda = 0};
 
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++)
+  SGForEachTerm (t, &op->list)
     (void)SGHelmholtzAdd(op->dm->dim, t->term->test, t->term->trial,
                          fabs(t->scale) * (t->term->range.extreme[1] - t->term->range.extreme[0]), &spread);
   return (PetscBool)(SGIsMapped(op->dm) ||
@@ -206,11 +205,11 @@ PetscErrorCode SGStabilisingReaction(const Mat_SGOperator *op, PetscReal *reacti
 
   PetscFunctionBegin;
   *reaction = 0;
-  PetscCall(PetscMalloc1(op->terms, &convection.term));
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++)
+  PetscCall(PetscMalloc1(op->list.count, &convection.list.term));
+  SGForEachTerm (t, &op->list)
     if (t->term->value && (t->term->test == DMSG_VALUE) != (t->term->trial == DMSG_VALUE))
-      convection.term[convection.terms++] = *t;
-  if (convection.terms) {
+      convection.list.term[convection.list.count++] = *t;
+  if (convection.list.count) {
     const PetscReal sign = SGOperatorMean(op, &mean);
 
     PetscCall(Trace(&convection, &drift));
@@ -219,6 +218,24 @@ PetscErrorCode SGStabilisingReaction(const Mat_SGOperator *op, PetscReal *reacti
     const PetscReal wanted = -2 * sign * drift / unit, noise = 1e-10 * ReactionUpTo(op->on.space, &mean, INFINITY);
     if (wanted > noise) *reaction = sign * fmax(wanted - LowestEigenvalue(op->on.space, &mean) - sign * mean.lambda, 0);
   }
-  PetscCall(PetscFree(convection.term));
+  PetscCall(PetscFree(convection.list.term));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGOperatorGetProducts(Mat_SGOperator *op, PetscReal reaction, SGTermList *products)
+{
+  PetscReal least = 0;
+
+  PetscFunctionBegin;
+  PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
+  SGHelmholtz constant = op->constant;
+  SGForEachTerm (t, &op->list) {
+    if (!t->term->stencils) continue;
+    SGHelmholtzCombine(t->scale, &t->term->mean, 1, &constant);
+    least = SGLeastReaction(op);
+  }
+  constant.lambda += reaction;
+  if (fabs(constant.lambda) < fabs(least)) constant.lambda = least;
+  PetscCall(SGTermListExpand(op->on.space, &constant, &op->list, products));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

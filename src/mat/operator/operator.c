@@ -12,6 +12,48 @@ PetscErrorCode SGOperatorGet(Mat A, Mat_SGOperator **op)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SGOperatorForget(Mat_SGOperator *op)
+{
+  PetscFunctionBegin;
+  for (int k = 0; k < 2; k++) {
+    PetscCall(SGSeparableDestroy(&op->separable[k]));
+    PetscCall(VecDestroy(&op->onGrids[k]));
+  }
+  PetscCall(MatDestroy(&op->onClosure));
+  op->examined = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGOperatorChanged(Mat A)
+{
+  Mat_SGOperator *op = A->data;
+  PetscBool symmetric = SGTermListIsSymmetric(&op->list);
+
+  PetscFunctionBegin;
+  PetscCall(SGOperatorForget(op));
+  for (PetscInt p = 0; p < op->on.space->dim; p++)
+    symmetric = op->on.space->axis[p]->symmetric ? symmetric : PETSC_FALSE;
+  PetscCall(MatSetOption(A, MAT_SYMMETRIC, symmetric));
+  PetscCall(PetscObjectStateIncrease((PetscObject)A));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A matrix starts as the Laplacian or, where there are no coordinates, as the operator of a covariance. */
+static PetscErrorCode SetDefault(Mat_SGOperator *op)
+{
+  const SGSpace space = op->on.space;
+  SGFactor stiffness[SG_MAX_DIM];
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < space->dim; p++) op->constant.alpha[p] = space->hasCoordinates;
+  if (space->hasCoordinates) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt p = 0; p < space->dim; p++)
+    PetscCall(SGFactorCreateStiffness(space->axis[p], space->set->top[p], &stiffness[p]));
+  PetscCall(SGTermListAppendFactors(&op->list, space->dim, stiffness, 1));
+  for (PetscInt p = 0; p < space->dim; p++) PetscCall(SGFactorDestroy(&stiffness[p]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MatSetUp_SGOperator(Mat A)
 {
   Mat_SGOperator *op = A->data;
@@ -29,14 +71,9 @@ static PetscErrorCode MatSetUp_SGOperator(Mat A)
   PetscCall(PetscLayoutSetUp(A->cmap));
   PetscCheck(A->rmap->n == op->on.layout->localSize && A->cmap->n == A->rmap->n, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
              "The sgoperator's sizes are not its DMSG's; get it from DMCreateMatrix()");
-  PetscBool symmetric = PETSC_TRUE;
-  for (PetscInt p = 0; p < op->on.space->dim; p++) {
-    op->constant.alpha[p] = !op->on.space->chain;
-    if (op->on.space->chain && !op->on.space->chain[p]->symmetric) symmetric = PETSC_FALSE;
-  }
-  op->product = op->on.space->chain != NULL;
+  PetscCall(SetDefault(op));
   A->preallocated = A->assembled = PETSC_TRUE;
-  PetscCall(MatSetOption(A, MAT_SYMMETRIC, symmetric));
+  PetscCall(SGOperatorChanged(A));
   PetscCall(MatSetOption(A, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -52,9 +89,7 @@ static PetscErrorCode Multiply(Mat A, PetscBool transpose, Vec x, Vec y)
   PetscCall(SGOperatorPrepare(op, PETSC_FALSE));
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArrayWrite(y, &out));
-  const PetscErrorCode code = op->on.space->chain ? SGOperatorApplyOnChains(A, transpose, in, out)
-                              : op->terms         ? SGOperatorApplyTerms(op, transpose, in, out)
-                                          : SGHelmholtzApply(op->on.space, op->on.basis, &op->constant, in, out);
+  const PetscErrorCode code = SGOperatorApply(op, transpose, in, out);
   PetscCall(VecRestoreArrayWrite(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
   PetscCall(code);
@@ -106,8 +141,7 @@ static PetscErrorCode MatGetDiagonal_SGOperator(Mat A, Vec diagonal)
   SGCheckVector(op->on.layout, diagonal);
   PetscCall(SGOperatorPrepare(op, PETSC_FALSE));
   PetscCall(VecGetArrayWrite(diagonal, &local));
-  const PetscErrorCode code = op->on.space->chain ? SGOperatorApplyOnChains(A, PETSC_FALSE, NULL, local)
-                                                  : SGOperatorDiagonal(op, op->on.basis, local);
+  const PetscErrorCode code = SGOperatorDiagonal(op, op->on.basis, local);
   PetscCall(VecRestoreArrayWrite(diagonal, &local));
   PetscCall(code);
   if (op->shift != 0) PetscCall(VecShift(diagonal, op->shift));
@@ -127,10 +161,12 @@ static PetscErrorCode Combine(PetscScalar a, Mat X, PetscScalar b, Mat Y)
   PetscCheck(isfinite(a) && isfinite(b), PetscObjectComm((PetscObject)Y), PETSC_ERR_ARG_OUTOFRANGE,
              "An sgoperator is scaled by a number that is not finite; check the factor");
   if (a != 0) PetscCall(SGOperatorPullBack(x));
-  PetscCall(SGOperatorCombineTerms(a, x, b, y));
+  PetscCall(SGTermListCombine(a, &x->list, b, &y->list));
+  if (x == y) y->subtracted = (PetscBool)(a + b < 0 || (a + b != 0 && y->subtracted));
+  else y->subtracted = (PetscBool)(a < 0 || b < 0 || (a != 0 && x->subtracted) || (b != 0 && y->subtracted));
   SGHelmholtzCombine(a, &x->constant, b, &y->constant);
   y->shift = a * x->shift + b * y->shift;
-  y->product = a * x->product + b * y->product;
+
   PetscCall(SGOperatorChanged(Y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -222,8 +258,7 @@ static PetscErrorCode MatDestroy_SGOperator(Mat A)
 
   PetscFunctionBegin;
   PetscCall(SGOperatorForget(op));
-  PetscCall(SGOperatorCombineTerms(0, op, 0, op));
-  PetscCall(PetscFree(op->term));
+  PetscCall(SGTermListDestroy(&op->list));
   PetscCall(PetscFree(A->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,16 +1,9 @@
 /* MATSG_OPERATOR as its own files and the preconditioners see it. */
 #pragma once
 
-#include "mat/operator/term.h"
+#include "dm/integrand.h"
 #include "form/separable.h"
 #include <petsc/private/matimpl.h>
-
-typedef struct {
-  SGTerm term;
-  PetscScalar scale;
-  MatSGForm form;
-  PetscBool symmetric; /* by itself */
-} SGScaledTerm;
 
 /* The matrix is the constant-coefficient form, plus the terms, plus shift times the identity. */
 typedef struct {
@@ -18,9 +11,7 @@ typedef struct {
   SGDiscretisation on;
   SGHelmholtz constant;
   PetscScalar shift;
-  PetscScalar product; /* on algebraic axes, the coefficient of the product of their stiffness matrices */
-  PetscInt terms;
-  SGScaledTerm *term;
+  SGTermList list;
   MatSGForm form;          /* of the terms to come */
   PetscBool subtracted;    /* a negative multiple went into it, so it need not be positive */
   PetscBool askedForBlock; /* PETSc asks whether there is a diagonal block just before it chooses a default PC */
@@ -33,12 +24,6 @@ typedef struct {
   Vec onGrids[2];           /* values and loads for the general terms */
   Mat onClosure;
 } Mat_SGOperator;
-
-/* Never MATSG_FORM_AUTO. */
-static inline MatSGForm SGFormOf(const SGScaledTerm *t)
-{
-  return t->term->stencils ? MATSG_FORM_SEMIORTHOGONAL : t->form == MATSG_FORM_AUTO ? MATSG_FORM_GALERKIN : t->form;
-}
 
 /* The nearest constant-coefficient operator that a preconditioner can use: sign * (form + shift * identity), with no
    negative number in the form or the shift. */
@@ -71,12 +56,9 @@ PETSC_INTERN PetscErrorCode SGModelGetDiagonal(const SGModel *model, SGBasis bas
    little for that to pay. The caller destroys it. Collective. */
 PETSC_INTERN PetscErrorCode SGModelCreateScaling(const SGModel *model, Vec *scaling);
 
-/* The matrix without its shift, with means for its general coefficients, and with this reaction added. The caller
-   destroys it. Collective. */
-PETSC_INTERN PetscErrorCode SGOperatorGetNodalForm(Mat A, PetscReal reaction, SGNodalForm *form);
-
-/* On algebraic axes, and without the shift: y = A x or, if x is NULL, the diagonal. Collective. */
-PETSC_INTERN PetscErrorCode SGOperatorApplyOnChains(Mat A, PetscBool transpose, const PetscScalar x[], PetscScalar y[]);
+/* The matrix without its shift as single products, with means for its general coefficients, and with this reaction
+   added. The caller destroys them. Collective. */
+PETSC_INTERN PetscErrorCode SGOperatorGetProducts(Mat_SGOperator *op, PetscReal reaction, SGTermList *products);
 
 /* Until this is called with NULL, each MatSGOperatorLift() on dm replaces *copy by a copy of its Dirichlet data. */
 PETSC_INTERN PetscErrorCode SGWatchLifts(DM dm, Vec *copy);
@@ -86,13 +68,10 @@ PETSC_INTERN PetscErrorCode SGOperatorGet(Mat A, Mat_SGOperator **op);
 PETSC_INTERN PetscErrorCode MatView_SGOperator(Mat A, PetscViewer viewer);
 PETSC_INTERN PetscErrorCode MatSetFromOptions_SGOperator(Mat A, SGOptionItems PetscOptionsObject);
 
-/* Changes to the list of terms. SGOperatorChanged() follows them, and any other change. Collective. */
-PETSC_INTERN PetscErrorCode SGOperatorAppend(Mat_SGOperator *op, SGTerm term, PetscScalar scale, MatSGForm form);
+/* SGOperatorChanged() follows this, and any other change. Collective. */
 PETSC_INTERN PetscErrorCode SGOperatorAppendGeneral(Mat_SGOperator *op, PetscInt test, PetscInt trial,
                                                     const SGCoefficient *coefficient, PetscScalar scale);
-/* The terms of y = a x + b y. */
-PETSC_INTERN PetscErrorCode SGOperatorCombineTerms(PetscScalar a, const Mat_SGOperator *x, PetscScalar b,
-                                                   Mat_SGOperator *y);
+
 PETSC_INTERN PetscErrorCode SGOperatorChanged(Mat A);
 PETSC_INTERN PetscErrorCode SGOperatorForget(Mat_SGOperator *op);
 
@@ -113,12 +92,12 @@ PETSC_INTERN PetscReal SGOperatorMean(const Mat_SGOperator *op, SGHelmholtz *mea
 /* The size of a form on the middle function of the coarsest block, Robin terms aside. */
 PETSC_INTERN PetscReal SGCoarsestEnergy(SGSpace space, const SGHelmholtz *form);
 
-/* On interval axes, and without the shift. Collective. */
-PETSC_INTERN PetscErrorCode SGOperatorApplyTerms(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[],
-                                                 PetscScalar y[]);
+/* Without the shift. Collective. */
+PETSC_INTERN PetscErrorCode SGOperatorApply(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[],
+                                            PetscScalar y[]);
 PETSC_INTERN PetscErrorCode SGOperatorDiagonal(const Mat_SGOperator *op, SGBasis basis, PetscScalar diagonal[]);
 
-/* Two parts of a product with x in prewavelets: the constant and the separable terms, where y may be x, and the loads
+/* Two parts of a product with x in prewavelets: the constant and the separable terms, and the loads
    of the general ones on every grid, which are the matrix's, or NULL if there are none. Collective. */
 PETSC_INTERN PetscErrorCode SGOperatorApplySeparable(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[],
                                                      PetscScalar y[]);

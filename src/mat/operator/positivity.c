@@ -35,12 +35,12 @@ static const PetscReal *FindNegativeEntry(const Mat_SGOperator *op, PetscReal si
   for (PetscInt p = 0; p < op->dm->dim; p++) {
     PetscReal greatest = sign * op->constant.alpha[p], size = fabs(greatest);
 
-    for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++) {
+    SGForEachTerm (t, &op->list) {
       if (!IsDiffusion(t->term, p)) continue;
       greatest += Extreme(t, sign, 1);
       size += fabs(Extreme(t, sign, 1));
     }
-    for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++)
+    SGForEachTerm (t, &op->list)
       if (IsDiffusion(t->term, p) && greatest - Extreme(t, sign, 1) + Extreme(t, sign, 0) < -tolerance * size)
         return t->term->range.at[End(t, sign, 0)];
   }
@@ -56,7 +56,7 @@ static PetscBool IsPositiveAt(const Mat_SGOperator *op, PetscReal sign, PetscInt
 
   if (mixed) memset(tensor, 0, (size_t)dim * dim * sizeof *tensor);
   for (PetscInt p = 0; p < dim; p++) size += fabs(tensor[p * (dim + 1)] = sign * op->constant.alpha[p]);
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++) {
+  SGForEachTerm (t, &op->list) {
     const PetscInt test = t->term->test, trial = t->term->trial;
     const PetscReal c = sign * t->scale * (t->term->sample ? t->term->sample[k] : 1);
 
@@ -77,7 +77,7 @@ static PetscErrorCode DescribeSample(const Mat_SGOperator *op, PetscInt k, char 
   PetscReal x[SG_MAX_DIM], y[SG_MAX_DIM], *jacobian;
 
   PetscFunctionBegin;
-  SGSamplePoint(op->on.space, k, x);
+  SGSamplePoint(op->on.space, DMSG_VALUE, k, x);
   if (SGIsMapped(op->dm)) {
     PetscCall(PetscMalloc1(dim * dim, &jacobian));
     PetscCall(SGCallMap(op->dm, 1, x, y, jacobian));
@@ -97,7 +97,7 @@ static PetscErrorCode ExamineTensor(Mat_SGOperator *op, PetscReal sign, PetscBoo
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < op->dm->dim; p++) diagonal = op->constant.alpha[p] != 0 ? PETSC_TRUE : diagonal;
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++) {
+  SGForEachTerm (t, &op->list) {
     const PetscBool diffusion = IsDiffusion(t->term, PetscMax(t->term->test, 0));
 
     diagonal = diffusion ? PETSC_TRUE : diagonal;
@@ -120,7 +120,7 @@ static PetscBool LowerTermsHaveSign(const Mat_SGOperator *op, PetscReal sign)
   SGHelmholtz least = {.lambda = 0};
 
   SGHelmholtzCombine(sign, &op->constant, 0, &least);
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++)
+  SGForEachTerm (t, &op->list)
     if (!SGHelmholtzAdd(op->dm->dim, t->term->test, t->term->trial, Extreme(t, sign, 0), &least) && !IsMixed(t->term))
       return PETSC_FALSE;
   for (PetscInt p = 0; p < op->dm->dim; p++)
@@ -139,7 +139,7 @@ static PetscErrorCode Examine(Mat_SGOperator *op)
   op->notPositiveAt[0] = 0;
   PetscCall(ExamineTensor(op, sign, &hasSign));
   op->energy = 0;
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++)
+  SGForEachTerm (t, &op->list)
     if (SGFormOf(t) != MATSG_FORM_GALERKIN) op->energy = sign * SGCoarsestEnergy(op->on.space, &mean);
   if (op->energy != 0 && !(hasSign && LowerTermsHaveSign(op, sign))) op->energy = 0;
   op->examined = PETSC_TRUE;
@@ -149,9 +149,9 @@ static PetscErrorCode Examine(Mat_SGOperator *op)
 PetscErrorCode SGOperatorPrepare(Mat_SGOperator *op, PetscBool solving)
 {
   PetscFunctionBegin;
-  if (op->on.space->chain) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!op->on.space->hasCoordinates) PetscFunctionReturn(PETSC_SUCCESS);
   if (!op->examined) PetscCall(Examine(op));
-  PetscCheck(!op->notPositiveAt[0] || (op->subtracted && (!solving || !op->terms)), op->on.space->comm,
+  PetscCheck(!op->notPositiveAt[0] || (op->subtracted && (!solving || !op->list.count)), op->on.space->comm,
              PETSC_ERR_ARG_OUTOFRANGE,
              "The diffusion tensor is not positive at the point %s, so the operator is not elliptic; correct the "
              "coefficients of the second derivatives",
@@ -174,7 +174,7 @@ PetscErrorCode SGOperatorCheckEnergy(const Mat_SGOperator *op, const PetscScalar
   }
   PetscReal margin = energy / op->energy + tolerance * square;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &margin, 1, MPIU_REAL, MPI_SUM, layout->comm));
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++) form = PetscMax(form, SGFormOf(t));
+  SGForEachTerm (t, &op->list) form = PetscMax(form, SGFormOf(t));
   PetscCheck(!(margin < 0), layout->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The %s form is indefinite for these coefficients on this grid; use -mat_sg_form galerkin, with the "
              "coefficients as sums of products, or raise the level",

@@ -20,10 +20,14 @@ static PetscErrorCode ViewTerms(const Mat_SGOperator *op, PetscViewer viewer)
     if (op->constant.robin[p][0] != 0 || op->constant.robin[p][1] != 0)
       PetscCall(PetscViewerASCIIPrintf(viewer, "Robin coefficients %g and %g in direction %" PetscInt_FMT "\n",
                                        (double)op->constant.robin[p][0], (double)op->constant.robin[p][1], p));
-  for (const SGScaledTerm *t = op->term; t < op->term + op->terms; t++) {
+  SGForEachTerm (t, &op->list) {
     const PetscReal a = t->scale * t->term->range.extreme[0], b = t->scale * t->term->range.extreme[1];
     const char *kind = t->term->stencils ? "general" : t->term->sample ? "separable" : "constant";
 
+    if (t->term->fromFactors) {
+      PetscCall(PetscViewerASCIIPrintf(viewer, "%g times the product of the stiffness matrices\n", (double)t->scale));
+      continue;
+    }
     NameOperand(t->term->test, test, sizeof test);
     NameOperand(t->term->trial, trial, sizeof trial);
     PetscCall(PetscViewerASCIIPrintf(viewer, "test %s, trial %s: %s coefficient from %g to %g, %s\n", test, trial, kind,
@@ -44,11 +48,10 @@ PetscErrorCode MatView_SGOperator(Mat A, PetscViewer viewer)
   PetscCheck(ascii, op->on.space->comm, PETSC_ERR_SUP,
              "An sgoperator stores no entries for a %s viewer; view the result of MatComputeOperator()",
              ((PetscObject)viewer)->type_name);
-  if (op->product != 0)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "%g times the product of the stiffness matrices\n", (double)op->product));
+
   SGFormatPoint(op->on.space->dim, op->constant.alpha, alpha, sizeof alpha);
   PetscCall(PetscViewerASCIIPrintf(viewer, "%s basis, alpha %s, lambda %g, shift %g\n", DMSGBases[op->on.basis], alpha,
                                    (double)op->constant.lambda, (double)op->shift));
-  if (!op->on.space->chain) PetscCall(ViewTerms(op, viewer));
+  PetscCall(ViewTerms(op, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -50,10 +50,10 @@ PetscErrorCode PCSGCombiGetSize(PC pc, PetscInt *components, PetscInt64 *unknown
   PetscCall(GetSetUp(pc, &combi));
   PetscInt count = combi->dm ? 0 : 1;
   PetscInt64 total = combi->dm ? 0 : pc->pmat->rmap->N;
-  for (PetscInt b = 0; combi->placement && b < combi->frame->set->blocks; b++) {
+  for (PetscInt b = 0; combi->placement && b < combi->gensys->set->blocks; b++) {
     if (!combi->placement[b].count) continue;
     count++;
-    total += SGBlockSize(combi->frame->partition, b);
+    total += SGBlockSize(combi->gensys->partition, b);
   }
   if (components) *components = count;
   if (unknowns) *unknowns = total;
@@ -83,7 +83,7 @@ PetscErrorCode PCSGCombiGetComponent(PC pc, PetscInt k, PetscInt levels[], Petsc
              "Component %" PetscInt_FMT " is out of range; this rank has %" PetscInt_FMT
              ", as PCSGCombiGetSubKSP() tells",
              k, combi->count);
-  if (levels) SGLevelSetGetLevels(combi->frame->set, combi->block[k], levels);
+  if (levels) SGLevelSetGetLevels(combi->gensys->set, combi->block[k], levels);
   if (coefficient) *coefficient = combi->placement[combi->block[k]].coefficient;
   if (solution) *solution = combi->solution[k];
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -11,7 +11,7 @@ static PetscErrorCode SolveComponents(const PC_SGCombi *combi, PetscBool transpo
   for (int shared = 1; shared >= 0; shared--) {
     for (PetscInt k = 0; k < combi->count && !*failed; k++) {
       if ((combi->placement[combi->block[k]].count > 1) != shared) continue;
-      PetscCall(SGProgress(combi->frame->comm, "sgcombi component solves", k, combi->count));
+      PetscCall(SGProgress(combi->gensys->comm, "sgcombi component solves", k, combi->count));
       PetscCall(VecCopy(combi->solution[k], combi->rhs[k]));
       PetscCall(SGCombiSolve(combi->ksp[k], transpose, combi->rhs[k], combi->solution[k], failed));
     }
@@ -20,17 +20,17 @@ static PetscErrorCode SolveComponents(const PC_SGCombi *combi, PetscBool transpo
 }
 
 /* The loads and the result may be one array. */
-static PetscErrorCode CombineInFrame(const PC_SGCombi *combi, PetscBool transpose, const PetscScalar loads[],
-                                     PetscScalar result[], int *failed)
+static PetscErrorCode CombineInGenSys(const PC_SGCombi *combi, PetscBool transpose, const PetscScalar loads[],
+                                      PetscScalar result[], int *failed)
 {
-  const SGLayout frame = combi->frame;
+  const SGLayout gensys = combi->gensys;
 
   PetscFunctionBegin;
   PetscCall(SGLayoutExchange(combi->exchange, SG_FETCH, (PetscScalar *)loads, combi->values));
   for (PetscInt k = 0; k < combi->count; k++) PetscCall(PetscObjectStateIncrease((PetscObject)combi->solution[k]));
-  SGCallAll(frame->comm, SolveComponents(combi, transpose, failed));
+  SGCallAll(gensys->comm, SolveComponents(combi, transpose, failed));
   PetscCall(SGLayoutExchange(combi->exchange, SG_RETURN, result, combi->values));
-  for (const SGPiece *piece = frame->piece; piece < frame->piece + frame->pieces; piece++) {
+  for (const SGPiece *piece = gensys->piece; piece < gensys->piece + gensys->pieces; piece++) {
     const PetscReal coefficient = combi->placement[piece->block].coefficient;
 
     if (coefficient == 0) PetscCall(PetscArrayzero(result + piece->offset, piece->size));
@@ -47,13 +47,14 @@ static PetscErrorCode Combine(const PC_SGCombi *combi, PetscBool transpose, Vec 
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(b, &loads));
   PetscCall(VecGetArrayWrite(x, &result));
-  if (combi->on.basis == SG_GENSYS) PetscCall(CombineInFrame(combi, transpose, loads, result, failed));
+  if (SGSameBasis(combi->on.space, combi->on.basis, SG_GENSYS))
+    PetscCall(CombineInGenSys(combi, transpose, loads, result, failed));
   else {
-    PetscCall(SGLayoutBorrow(combi->frame, combi->frame->localSize, &work));
+    PetscCall(SGLayoutBorrow(combi->gensys, combi->gensys->localSize, &work));
     PetscCall(SGSpaceConvertTranspose(combi->on.space, SG_GENSYS, combi->on.basis, loads, work));
-    PetscCall(CombineInFrame(combi, transpose, work, work, failed));
+    PetscCall(CombineInGenSys(combi, transpose, work, work, failed));
     PetscCall(SGSpaceConvert(combi->on.space, SG_GENSYS, combi->on.basis, work, result));
-    PetscCall(SGLayoutGiveBack(combi->frame, &work));
+    PetscCall(SGLayoutGiveBack(combi->gensys, &work));
   }
   PetscCall(VecRestoreArrayWrite(x, &result));
   PetscCall(VecRestoreArrayRead(b, &loads));

@@ -18,24 +18,34 @@ static PetscErrorCode KeepIfSuitable(PC_SGCombi *combi, DM dm, SGComponentSolver
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpOnSpace(PC pc, const SGNodalForm *form)
+/* Symmetric and definite, and each term differs from one product in one direction at most. */
+static PetscBool IsKroneckerSum(const Mat_SGOperator *op)
+{
+  SGForEachTerm (t, &op->list)
+    if (t->term->value) return PETSC_FALSE;
+  return op->on.space->orthogonal;
+}
+
+static PetscErrorCode SetUpOnSpace(PC pc, const SGTermList *form)
 {
   PC_SGCombi *combi = pc->data;
   Mat_SGOperator *op;
 
   PetscFunctionBegin;
   PetscCall(SGOperatorGet(pc->pmat, &op));
-  PetscCheck(form->terms, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONGSTATE,
+  PetscCheck(form->count, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONGSTATE,
              "PC sgcombi needs a bilinear form, and the sgoperator's is zero; set its coefficients");
   PetscCheck(
       op->shift == 0, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
       "PC sgcombi cannot follow MatShift(), which is no bilinear form; add a multiple of the mass matrix instead");
   PetscCall(KeepIfSuitable(combi, op->dm,
-                           form->terms == 1     ? SG_PRODUCT_SOLVER
-                           : form->kroneckerSum ? SG_SUM_SOLVER
+                           form->count == 1     ? SG_PRODUCT_SOLVER
+                           : IsKroneckerSum(op) ? SG_SUM_SOLVER
                                                 : SG_KRYLOV_SOLVER));
+  SGForEachTerm (t, form)
+    for (PetscInt p = 0; p < op->dm->dim; p++) PetscCall(SGFactorAssemble(t->term->value[p]));
   combi->on = op->on;
-  PetscCall(SGSpaceGetLayout(op->on.space, SG_GENSYS, &combi->frame));
+  PetscCall(SGSpaceGetLayout(op->on.space, SG_GENSYS, &combi->gensys));
   if (!combi->placement) PetscCall(SGCombiCreateComponents(pc, form));
   PetscCall(SGCombiSetOperators(pc, form));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -55,7 +65,7 @@ static PetscErrorCode SetUpOnGrid(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GetForm(PC pc, SGNodalForm *form)
+static PetscErrorCode GetForm(PC pc, SGTermList *form)
 {
   PC_SGCombi *combi = pc->data;
   Mat_SGOperator *op;
@@ -65,14 +75,14 @@ static PetscErrorCode GetForm(PC pc, SGNodalForm *form)
   PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
   PetscCall(SGStabilisingReaction(op, &combi->reaction));
   if (pc->mat != pc->pmat) combi->reaction += SGForeignReaction(op);
-  PetscCall(SGOperatorGetNodalForm(pc->pmat, combi->iterating ? combi->reaction : 0, form));
+  PetscCall(SGOperatorGetProducts(op, combi->iterating ? combi->reaction : 0, form));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode PCSetUp_SGCombi(PC pc)
 {
   PetscBool sparse, grid;
-  SGNodalForm form;
+  SGTermList form;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)pc->pmat, MATSG_OPERATOR, &sparse));
@@ -87,7 +97,7 @@ static PetscErrorCode PCSetUp_SGCombi(PC pc)
   else {
     PetscCall(GetForm(pc, &form));
     const PetscErrorCode code = SetUpOnSpace(pc, &form);
-    PetscCall(SGNodalFormDestroy(&form));
+    PetscCall(SGTermListDestroy(&form));
     if (code) PetscCall(SGCombiDestroyComponents(pc->data));
     PetscCall(code);
   }

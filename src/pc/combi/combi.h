@@ -17,7 +17,7 @@ typedef struct {
 
   DM dm; /* NULL for a plain sgkronecker matrix, which is its own single component */
   SGDiscretisation on;
-  SGLayout frame;
+  SGLayout gensys;
   SGComponentSolver solver;
   SGPlacement *placement;
   MPI_Comm group; /* the ranks that share a component with this one */
@@ -28,15 +28,15 @@ typedef struct {
   Vec *rhs, *solution;
   void *storage;       /* of the solutions, and of one right-hand side that all share */
   PetscScalar *values; /* of the solutions, one after another */
-  SGExchange exchange; /* between those and the frame */
+  SGExchange exchange; /* between those and the generating system */
   SGInverses inverses;
 } PC_SGCombi;
 
 /* Places the components and makes their vectors and solvers. Collective. */
-PETSC_INTERN PetscErrorCode SGCombiCreateComponents(PC pc, const SGNodalForm *form);
+PETSC_INTERN PetscErrorCode SGCombiCreateComponents(PC pc, const SGTermList *form);
 
 /* Gives each solver its part of the form, and sets it up. Collective. */
-PETSC_INTERN PetscErrorCode SGCombiSetOperators(PC pc, const SGNodalForm *form);
+PETSC_INTERN PetscErrorCode SGCombiSetOperators(PC pc, const SGTermList *form);
 
 /* Both steps for a plain sgkronecker matrix. Collective. */
 PETSC_INTERN PetscErrorCode SGCombiSetUpSingle(PC pc);

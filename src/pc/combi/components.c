@@ -16,17 +16,17 @@ static PetscErrorCode Allocate(PC_SGCombi *combi, PetscInt count)
 static PetscInt LocalSize(const PC_SGCombi *combi, PetscInt block)
 {
   const SGPlacement *place = &combi->placement[block];
-  const PetscMPIInt rank = combi->frame->rank;
+  const PetscMPIInt rank = combi->gensys->rank;
 
   if (rank < place->first || rank >= place->first + place->count) return -1;
-  return SGComponentStart(combi->frame->partition, combi->placement, block, rank + 1) -
-         SGComponentStart(combi->frame->partition, combi->placement, block, rank);
+  return SGComponentStart(combi->gensys->partition, combi->placement, block, rank + 1) -
+         SGComponentStart(combi->gensys->partition, combi->placement, block, rank);
 }
 
 static PetscErrorCode CreateComponent(PC pc, PetscInt k, PetscInt block, PetscScalar rhs[], PetscScalar solution[])
 {
   PC_SGCombi *combi = pc->data;
-  const PetscInt *start = combi->frame->partition->blockStart, size = start[block + 1] - start[block];
+  const PetscInt *start = combi->gensys->partition->blockStart, size = start[block + 1] - start[block];
   const PetscBool shared = combi->placement[block].count > 1 ? PETSC_TRUE : PETSC_FALSE;
   Vec *vector[] = {&combi->rhs[k], &combi->solution[k]};
 
@@ -49,27 +49,27 @@ static PetscErrorCode CreateExchange(PC_SGCombi *combi)
   PetscCall(PetscMalloc1(combi->count, &piece));
   for (PetscInt k = 0, offset = 0; k < combi->count; offset += piece[k++].size) {
     const PetscInt block = combi->block[k];
-    const PetscInt first = SGComponentStart(combi->frame->partition, combi->placement, block, combi->frame->rank);
+    const PetscInt first = SGComponentStart(combi->gensys->partition, combi->placement, block, combi->gensys->rank);
 
     piece[k] = (SGPiece){block, first, LocalSize(combi, block), offset};
   }
-  PetscCall(SGLayoutCreateExchange(combi->frame, combi->count, piece, &combi->exchange));
+  PetscCall(SGLayoutCreateExchange(combi->gensys, combi->count, piece, &combi->exchange));
   PetscCall(PetscFree(piece));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGCombiCreateComponents(PC pc, const SGNodalForm *form)
+PetscErrorCode SGCombiCreateComponents(PC pc, const SGTermList *form)
 {
   PC_SGCombi *combi = pc->data;
-  const SGLayout frame = combi->frame;
+  const SGLayout gensys = combi->gensys;
   PetscMPIInt colour = MPI_UNDEFINED;
   PetscInt count = 0, largest = 0;
   PetscScalar *rhs;
   size_t total = 0;
 
   PetscFunctionBegin;
-  PetscCall(SGPlaceComponents(frame->partition, form, (PetscMPIInt)frame->partition->ranks, &combi->placement));
-  for (PetscInt b = 0; b < frame->set->blocks; b++) {
+  PetscCall(SGPlaceComponents(gensys->partition, form, (PetscMPIInt)gensys->partition->ranks, &combi->placement));
+  for (PetscInt b = 0; b < gensys->set->blocks; b++) {
     const PetscInt size = LocalSize(combi, b);
 
     if (size < 0) continue;
@@ -79,13 +79,13 @@ PetscErrorCode SGCombiCreateComponents(PC pc, const SGNodalForm *form)
     total += (size_t)size;
   }
   const double bytes = BYTES_PER_COMPONENT * (double)count + sizeof(PetscScalar) * (double)total;
-  PetscCall(SGCheckMemory(frame->comm, bytes, "The combination technique", "use a smaller space or more nodes"));
-  PetscCallMPI(MPI_Comm_split(frame->comm, colour, frame->rank, &combi->group));
+  PetscCall(SGCheckMemory(gensys->comm, bytes, "The combination technique", "use a smaller space or more nodes"));
+  PetscCallMPI(MPI_Comm_split(gensys->comm, colour, gensys->rank, &combi->group));
   PetscCall(Allocate(combi, count));
   PetscCall(SGAllocateAligned((size_t)largest + total, &combi->storage, &rhs));
   PetscScalar *solution = combi->values = rhs + largest;
   PetscCall(PetscArrayzero(solution, total));
-  for (PetscInt b = 0, k = 0; b < frame->set->blocks; b++) {
+  for (PetscInt b = 0, k = 0; b < gensys->set->blocks; b++) {
     if (LocalSize(combi, b) < 0) continue;
     PetscCall(CreateComponent(pc, k++, b, rhs, solution));
     solution += LocalSize(combi, b);
@@ -95,22 +95,21 @@ PetscErrorCode SGCombiCreateComponents(PC pc, const SGNodalForm *form)
 }
 
 /* Directions with a single node are only numbers, and go into the coefficients. One always stays. */
-static PetscErrorCode CollectFactors(const SGNodalForm *form, const SGExtent extent[], const PetscInt level[],
-                                     const PetscScalar single[], PetscScalar coefficient[], Mat factor[],
-                                     PetscInt *kept)
+static PetscErrorCode CollectFactors(const SGTermList *form, const SGExtent extent[], const PetscInt level[],
+                                     PetscScalar coefficient[], Mat factor[], PetscInt *kept)
 {
   PetscInt next = 0;
 
   PetscFunctionBegin;
-  for (PetscInt t = 0; t < form->terms; t++) {
-    const PetscInt *family = form->family + t * form->dim;
+  for (PetscInt t = 0; t < form->count; t++) {
+    const SGTerm term = form->term[t].term;
 
-    coefficient[t] = form->coefficient[t];
+    coefficient[t] = form->term[t].scale;
     *kept = 0;
-    for (PetscInt p = form->dim - 1; p >= 0; p--) {
-      if (level[p] == 1 && extent[p].size[1] == 1 && (p || *kept)) coefficient[t] *= single[family[p]];
+    for (PetscInt p = term->dim - 1; p >= 0; p--) {
+      if (level[p] == 1 && extent[p].size[1] == 1 && (p || *kept)) coefficient[t] *= term->value[p]->coarsest;
       else {
-        factor[next++] = form->matrix[family[p]][level[p]];
+        factor[next++] = term->value[p]->matrix[level[p]];
         (*kept)++;
       }
     }
@@ -131,38 +130,38 @@ static PetscErrorCode CreateMatrix(const PC_SGCombi *combi, PetscInt k, PetscInt
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetOperators(PC pc, const SGNodalForm *form, double bytes)
+static PetscErrorCode SetOperators(PC pc, const SGTermList *form, double bytes)
 {
   PC_SGCombi *combi = pc->data;
-  PetscScalar *single, *coefficient;
+  const PetscInt dim = combi->on.space->dim;
+  PetscScalar *coefficient;
   PetscInt *level, factors = 0;
   Mat *factor, A;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc4(form->families, &single, form->terms, &coefficient, form->dim, &level, form->terms * form->dim,
-                         &factor));
-  for (PetscInt f = 0; f < form->families; f++) PetscCall(MatGetValue(form->matrix[f][1], 0, 0, &single[f]));
+  PetscCall(PetscMalloc3(form->count, &coefficient, dim, &level, form->count * dim, &factor));
+
   for (PetscInt k = 0; k < combi->count; k++) {
-    SGLevelSetGetLevels(combi->frame->set, combi->block[k], level);
-    PetscCall(CollectFactors(form, combi->frame->partition->extent, level, single, coefficient, factor, &factors));
-    PetscCall(CreateMatrix(combi, k, factors, form->terms, coefficient, factor, &A));
+    SGLevelSetGetLevels(combi->gensys->set, combi->block[k], level);
+    PetscCall(CollectFactors(form, combi->gensys->partition->extent, level, coefficient, factor, &factors));
+    PetscCall(CreateMatrix(combi, k, factors, form->count, coefficient, factor, &A));
     PetscCall(SGCombiSetSolverMatrix(pc, combi->ksp[k], A));
     PetscCall(MatDestroy(&A));
   }
-  PetscCall(PetscFree4(single, coefficient, level, factor));
-  PetscCall(SGCombiSetUpInverses(combi->frame->comm, combi, bytes));
+  PetscCall(PetscFree3(coefficient, level, factor));
+  PetscCall(SGCombiSetUpInverses(combi->gensys->comm, combi, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGCombiSetOperators(PC pc, const SGNodalForm *form)
+PetscErrorCode SGCombiSetOperators(PC pc, const SGTermList *form)
 {
   PC_SGCombi *combi = pc->data;
   double bytes;
 
   PetscFunctionBegin;
-  PetscCall(SGMemoryPerRank(combi->frame->comm, &bytes));
+  PetscCall(SGMemoryPerRank(combi->gensys->comm, &bytes));
   PetscCall(SGInversesDestroy(&combi->inverses));
-  SGCallAll(combi->frame->comm, SetOperators(pc, form, bytes));
+  SGCallAll(combi->gensys->comm, SetOperators(pc, form, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,7 +6,6 @@
 #include "mat/kronecker/kronecker.h"
 #include "multilevel/cholesky.h"
 #include "multilevel/hierarchy.h"
-#include "space/nodalform.h"
 
 typedef struct {
   PetscBool failed;    /* a zero pivot, or no convergence */

@@ -6,7 +6,7 @@
 
 typedef struct {
   PetscInt block;
-  PetscInt largest; /* names the family and the level of its largest matrix */
+  PetscInt largest; /* names the axis and the level of its largest matrix */
   double cost, setupCost;
 } Job;
 
@@ -20,7 +20,7 @@ static int CompareJobs(const void *left, const void *right)
 
 /* For a product the constants are times, in one unit, fitted to the levels of 2D and 3D meshes. The other solvers
    take a time that depends on the size alone. */
-static PetscErrorCode Estimate(SGPartition partition, const SGNodalForm *form, PetscInt levels[], Job *job)
+static PetscErrorCode Estimate(SGPartition partition, const SGTermList *form, PetscInt levels[], Job *job)
 {
   const double size = (double)SGBlockSize(partition, job->block), perComponent = 2e4;
   double longest = 0;
@@ -28,15 +28,18 @@ static PetscErrorCode Estimate(SGPartition partition, const SGNodalForm *form, P
   PetscFunctionBegin;
   job->cost = perComponent + 10 * size;
   SGLevelSetGetLevels(partition->set, job->block, levels);
-  for (PetscInt p = 0; form->terms == 1 && p < form->dim; p++) {
+  for (PetscInt p = 0; form->count == 1 && p < partition->set->dim; p++) {
+    const SGFactor *factor = form->term->term->value;
+    PetscInt first = 0;
     SGSparse A;
 
-    PetscCall(SGMatGetSparse(form->matrix[form->family[p]][levels[p]], &A));
+    PetscCall(SGMatGetSparse(factor[p]->matrix[levels[p]], &A));
     const double rows = (double)A.rows, nonzeros = (double)A.start[A.rows];
     job->cost += SG_MAX_LANES * ceil(size / rows / SG_MAX_LANES) * rows * sqrt(nonzeros) / 15;
     if (rows <= longest) continue;
     longest = rows;
-    job->largest = levels[p] * form->families + form->family[p];
+    while (factor[first] != factor[p]) first++;
+    job->largest = levels[p] * partition->set->dim + first;
     job->setupCost = 200 * nonzeros + 3000 * rows;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -72,7 +75,7 @@ static void CutLine(PetscInt count, const Job job[], double total, PetscMPIInt r
   }
 }
 
-PetscErrorCode SGPlaceComponents(SGPartition partition, const SGNodalForm *form, PetscMPIInt ranks,
+PetscErrorCode SGPlaceComponents(SGPartition partition, const SGTermList *form, PetscMPIInt ranks,
                                  SGPlacement **placement)
 {
   const SGLevelSet set = partition->set;

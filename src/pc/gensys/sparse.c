@@ -1,7 +1,8 @@
 /* sggensys on a sparse grid.
 
    Type orthogonal is Griebel and Hullmann's P D^-1 G^-1 P^T. P projects each space of the generating system onto its
-   prewavelets, so as a map of functions it is sgprewavelet's type mass (their section 5), which needs no frame.
+   prewavelets, so as a map of functions it is sgprewavelet's type mass (their section 5), which needs no generating
+   system.
 
    Type bpx scales the hats of a few spaces by their diagonal entries: Griebel and Oswald, "On additive Schwarz
    preconditioners for sparse grid discretizations", Numer. Math. 66 (1994), (22) and (23'). For each m it takes the
@@ -14,10 +15,10 @@
 #include "simd/stream.h"
 
 struct _n_SGGenSysSparse {
-  PC inner;   /* unless the type is bpx on intervals */
+  PC inner;   /* unless the type is bpx on orthogonal axes */
   Mat matrix; /* keeps the space alive */
   SGDiscretisation on;
-  Vec scaling; /* on the frame */
+  Vec scaling; /* of the generating system */
 };
 
 /* A block is left out if one above it has the same highest level. */
@@ -37,18 +38,18 @@ static void MarkDominated(SGLevelSet set, char dominated[])
 static PetscErrorCode SetUpBPX(const SGModel *model, SGGenSysSparse route)
 {
   PetscScalar *scaling;
-  SGLayout frame;
+  SGLayout gensys;
   char *dominated;
 
   PetscFunctionBegin;
-  PetscCall(SGSpaceGetLayout(model->on.space, SG_GENSYS, &frame));
-  PetscCall(SGCreateVector(frame, VECSTANDARD, &route->scaling));
+  PetscCall(SGSpaceGetLayout(model->on.space, SG_GENSYS, &gensys));
+  PetscCall(SGCreateVector(gensys, VECSTANDARD, &route->scaling));
   PetscCall(VecGetArrayWrite(route->scaling, &scaling));
   PetscCall(SGModelGetDiagonal(model, SG_GENSYS, scaling));
-  SGPseudoInvert(frame->localSize, scaling);
-  PetscCall(PetscCalloc1(frame->set->blocks, &dominated));
-  MarkDominated(frame->set, dominated);
-  for (const SGPiece *piece = frame->piece; piece < frame->piece + frame->pieces; piece++)
+  SGPseudoInvert(gensys->localSize, scaling);
+  PetscCall(PetscCalloc1(gensys->set->blocks, &dominated));
+  MarkDominated(gensys->set, dominated);
+  for (const SGPiece *piece = gensys->piece; piece < gensys->piece + gensys->pieces; piece++)
     if (dominated[piece->block]) PetscCall(PetscArrayzero(scaling + piece->offset, piece->size));
   PetscCall(PetscFree(dominated));
   PetscCall(VecRestoreArrayWrite(route->scaling, &scaling));
@@ -64,21 +65,21 @@ PetscErrorCode SGGenSysSparseSetUp(PC pc, PCSGGenSysType type, SGGenSysSparse *h
   PetscFunctionBegin;
   PetscCall(PCGetOperators(pc, &solved, &A));
   PetscCall(SGOperatorGet(A, &op));
-  const PetscBool intervals = op->on.space->chain ? PETSC_FALSE : PETSC_TRUE;
-  if (intervals) PetscCall(SGOperatorGetModel(A, "PC " PCSG_GENSYS, &model));
+  const PetscBool orthogonal = op->on.space->orthogonal;
+  if (orthogonal) PetscCall(SGOperatorGetModel(A, "PC " PCSG_GENSYS, &model));
   PetscCall(SGGenSysSparseDestroy(handle));
   PetscCall(PetscNew(handle));
   const SGGenSysSparse route = *handle;
   PetscCall(PetscObjectReference((PetscObject)A));
   route->matrix = A;
   route->on = op->on;
-  if (intervals && type == PCSG_GENSYS_BPX) {
+  if (orthogonal && type == PCSG_GENSYS_BPX) {
     PetscCall(SetUpBPX(&model, route));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(PCCreate(op->on.space->comm, &route->inner));
-  PetscCall(PCSetType(route->inner, intervals ? PCSG_PREWAVELET : PCJACOBI));
-  if (intervals) PetscCall(PCSGPrewaveletSetType(route->inner, PCSG_PREWAVELET_MASS));
+  PetscCall(PCSetType(route->inner, orthogonal ? PCSG_PREWAVELET : PCJACOBI));
+  if (orthogonal) PetscCall(PCSGPrewaveletSetType(route->inner, PCSG_PREWAVELET_MASS));
   PetscCall(PCSetOperators(route->inner, solved, A));
   PetscCall(PCSetUp(route->inner));
   PetscCall(PCSetReusePreconditioner(route->inner, PETSC_TRUE));
@@ -96,17 +97,17 @@ PetscErrorCode SGGenSysSparseApply(SGGenSysSparse route, Vec x, Vec y)
     PetscCall(PCApply(route->inner, x, y));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(SGLayoutBorrow(space->frame, space->frame->localSize, &work));
+  PetscCall(SGLayoutBorrow(space->gensys, space->gensys->localSize, &work));
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(SGSpaceConvertTranspose(space, SG_GENSYS, route->on.basis, in, work));
   PetscCall(VecRestoreArrayRead(x, &in));
   PetscCall(VecGetArrayRead(route->scaling, &scaling));
-  SGMultiplyBy(space->frame->localSize, scaling, work);
+  SGMultiplyBy(space->gensys->localSize, scaling, work);
   PetscCall(VecRestoreArrayRead(route->scaling, &scaling));
   PetscCall(VecGetArrayWrite(y, &out));
   PetscCall(SGSpaceConvert(space, SG_GENSYS, route->on.basis, work, out));
   PetscCall(VecRestoreArrayWrite(y, &out));
-  PetscCall(SGLayoutGiveBack(space->frame, &work));
+  PetscCall(SGLayoutGiveBack(space->gensys, &work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

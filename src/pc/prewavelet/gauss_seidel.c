@@ -26,7 +26,7 @@ PetscErrorCode SGGaussSeidelSetUp(PC_SGPrewavelet *pw, PetscScalar diagonal[])
   }
   PetscCall(SGTableCreate(space->increments, &table));
   for (PetscInt p = 0; p < space->dim; p++) {
-    pw->alpha[p] = unit * form->alpha[p] / PetscSqr(space->axis[p].interval.length);
+    pw->alpha[p] = unit * form->alpha[p] / PetscSqr(space->axis[p]->interval.length);
     SGScaleInto(((PetscInt)1 << space->set->top[p]) - 1, pw->alpha[p], pw->sine.eigenvalue + 1, table.level[p][1]);
   }
   PetscCall(SGTableExpand(space->increments, &table, SG_SUM, unit * form->lambda, diagonal));

@@ -1,29 +1,16 @@
 /* Type mass: on block l, the inverse of (sum_p alpha_p 4^l_p + lambda) times its mass matrix. The condition number is
    bounded in both the level and the dimension: Griebel and Hullmann, "On a multilevel preconditioner and its condition
-   numbers for the discretized Laplacian on full and sparse grids in higher dimensions", section 5.
-
-   A first level with several functions holds the constants, which no power of 4 suits. It is diagonalised instead. */
+   numbers for the discretized Laplacian on full and sparse grids in higher dimensions", section 5. Each axis supplies
+   its part. */
 #include "pc/prewavelet/prewavelet.h"
-#include "axis/hat/helmholtz.h"
+
 #include "simd/stream.h"
-#include <petscblaslapack.h>
 
-/* The rows of "vectors" become the eigenvectors, orthonormal in the mass matrix over the unit mass. */
-static PetscErrorCode DiagonaliseCoarsest(const SGInterval *interval, PetscReal alpha, const PetscReal robin[2],
-                                          SGCoarseMatrix *vectors, PetscScalar eigenvalue[])
+PetscErrorCode SGMassScalingDestroy(PC_SGPrewavelet *pw)
 {
-  PetscBLASInt one = 1, n = (PetscBLASInt)SGNodeCount(interval, 1), lead = 3, room = 16, info;
-  PetscScalar work[16];
-  SGCoarseMatrix mass;
-
   PetscFunctionBegin;
-  SGCoarseMatrices(interval, alpha, robin, &mass, vectors);
-  LAPACKsygv_(&one, "V", "U", &n, vectors->entry[0], &lead, mass.entry[0], &lead, eigenvalue, work, &room, &info);
-  PetscCheck(!info, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK's sygv failed with code %d", (int)info);
-  for (int i = 0; i < n; i++) {
-    if (eigenvalue[i] < 1e-14 * eigenvalue[n - 1]) eigenvalue[i] = 0;
-    for (int j = 0; j < n; j++) vectors->entry[i][j] *= sqrt(SGUnitMass(interval));
-  }
+  for (PetscInt p = 0; pw->storage && pw->storage[p]; p++) PetscCall(PetscFree(pw->storage[p]));
+  PetscCall(PetscFree3(pw->analyse, pw->synthesise, pw->storage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -34,18 +21,13 @@ PetscErrorCode SGMassScalingSetUp(PC_SGPrewavelet *pw, PetscScalar diagonal[])
   SGTable weight;
 
   PetscFunctionBegin;
-  if (!pw->mass) PetscCall(PetscMalloc1(space->dim, &pw->mass));
+  PetscCall(SGMassScalingDestroy(pw));
+  PetscCall(PetscCalloc3(space->dim, &pw->analyse, space->dim, &pw->synthesise, space->dim + 1, &pw->storage));
   PetscCall(SGTableCreate(space->increments, &weight));
-  for (PetscInt p = 0; p < space->dim; p++) {
-    const SGInterval *interval = &space->axis[p].interval;
-
-    SGMassSolveInitialize(interval, &pw->mass[p]);
-    PetscCall(DiagonaliseCoarsest(interval, form->alpha[p], form->robin[p], &pw->mass[p].coarse, weight.level[p][1]));
-    /* The factor 3 continues the first level's exact weight, and puts lambda on the same scale. */
-    for (PetscInt l = 2; l <= space->set->top[p]; l++)
-      for (PetscInt i = 0; i < SGIncrementCount(interval, l); i++)
-        weight.level[p][l][i] = 3 * form->alpha[p] / PetscSqr(SGMeshWidth(interval, l));
-  }
+  for (PetscInt p = 0; p < space->dim; p++)
+    PetscCall(space->axis[p]->kind->createBlockSolve(space->axis[p], SGHelmholtzDiffusion(space, form, p),
+                                                     weight.level[p][1], &pw->analyse[p], &pw->synthesise[p],
+                                                     &pw->storage[p]));
   PetscCall(SGTableExpand(space->increments, &weight, SG_SUM, form->lambda, diagonal));
   PetscCall(SGAddShift(pw, NULL, pw->model.shift / SGSpaceUnitMass(space), &weight, diagonal));
   PetscCall(SGTableDestroy(&weight));
@@ -71,21 +53,15 @@ PetscErrorCode SGMassScalingApply(const PC_SGPrewavelet *pw, const PetscScalar i
   const SGLayout layout = pw->model.on.space->increments;
   const Start start = {pw->model.sign / SGSpaceUnitMass(pw->model.on.space), loads, x};
   const SGFill fill = {FillStart, &start, NULL};
-  SGSweep solve[SG_MAX_DIM];
   SGArray array;
 
   PetscFunctionBegin;
-  for (PetscInt p = 0; p < layout->set->dim; p++)
-    solve[p] = (SGSweep){SGMassSolveKernel, &pw->mass[p], .arrays = 1, .flops = 10};
   PetscCall(SGArrayOpen(layout, x, &array));
-  PetscCall(SGSweepAll(layout, solve, &fill, &array));
+  PetscCall(SGSweepAll(layout, pw->analyse, &fill, &array));
   PetscCall(SGArrayMove(layout, &array, 0));
   SGMultiplyBy(layout->localSize, inverse, x);
-  for (PetscInt p = 0; p < layout->set->dim; p++) {
-    const SGSweep sweep = {.kernel = SGCoarseTransposeKernel, .context = &pw->mass[p], .arrays = 1};
-
-    if (layout->partition->extent[p].size[1] > 1) PetscCall(SGSweepPoles(layout, p, &sweep, &array));
-  }
+  for (PetscInt p = 0; p < layout->set->dim; p++)
+    if (pw->synthesise[p].kernel) PetscCall(SGSweepPoles(layout, p, &pw->synthesise[p], &array));
   PetscCall(SGArrayClose(layout, &array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

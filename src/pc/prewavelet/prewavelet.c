@@ -14,7 +14,7 @@ static PetscErrorCode PCReset_SGPrewavelet(PC pc)
   PetscFunctionBegin;
   PetscCall(VecDestroy(&pw->inverse));
   PetscCall(VecDestroy(&pw->scaling));
-  PetscCall(PetscFree(pw->mass));
+  PetscCall(SGMassScalingDestroy(pw));
   PetscCall(PetscFree(pw->sineStorage));
   PetscCall(SGBoxesDestroy(&pw->boxes));
   PetscCall(SGSharedBlocksDestroy(&pw->shared));
@@ -22,11 +22,10 @@ static PetscErrorCode PCReset_SGPrewavelet(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The sine transform diagonalises the blocks only between Dirichlet sides. */
 static PCSGPrewaveletType UsableType(PCSGPrewaveletType type, SGSpace space)
 {
   for (PetscInt p = 0; p < space->dim && type == PCSG_PREWAVELET_SGS; p++)
-    if (SGNodeCount(&space->axis[p].interval, 1) > 1) return PCSG_PREWAVELET_MASS;
+    if (!space->axis[p]->hasSineBasis) return PCSG_PREWAVELET_MASS;
   return type;
 }
 

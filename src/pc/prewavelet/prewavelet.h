@@ -6,16 +6,17 @@
 #include "mat/operator/operator.h"
 #include "sweep/sweep.h"
 #include "space/table.h"
-#include "axis/hat/mass.h"
+
 #include <petsc/private/pcimpl.h>
 
 typedef struct {
   PCSGPrewaveletType type;
   PCSGPrewaveletType used; /* differs from type after a fallback */
   SGModel model;
-  Vec inverse; /* of the method's diagonal */
-  Vec scaling; /* on both sides of the method, for variable coefficients; or NULL */
-  SGMassSolve *mass;
+  Vec inverse;                   /* of the method's diagonal */
+  Vec scaling;                   /* on both sides of the method, for variable coefficients; or NULL */
+  SGSweep *analyse, *synthesise; /* type mass: each direction's block solve */
+  void **storage;                /* of those, ending with NULL */
   SGSineBasis sine;
   void *sineStorage;
   SGBoxes boxes;
@@ -27,11 +28,12 @@ typedef struct {
 PETSC_INTERN PetscErrorCode SGMassScalingSetUp(PC_SGPrewavelet *pw, PetscScalar diagonal[]);
 PETSC_INTERN PetscErrorCode SGMassScalingApply(const PC_SGPrewavelet *pw, const PetscScalar inverse[],
                                                const PetscScalar loads[], PetscScalar x[]);
+PETSC_INTERN PetscErrorCode SGMassScalingDestroy(PC_SGPrewavelet *pw);
 PETSC_INTERN PetscErrorCode SGGaussSeidelSetUp(PC_SGPrewavelet *pw, PetscScalar diagonal[]);
 PETSC_INTERN PetscErrorCode SGGaussSeidelApply(const PC_SGPrewavelet *pw, const PetscScalar inverse[],
                                                const PetscScalar loads[], PetscScalar x[]);
 
-/* Adds a multiple of the identity to a diagonal: for each sine mode, or with sine NULL for each level. Overwrites the
-   table. */
+/* Adds a multiple of the identity to a diagonal: for each sine mode, or with sine NULL for each prewavelet. Overwrites
+   the table. */
 PETSC_INTERN PetscErrorCode SGAddShift(const PC_SGPrewavelet *pw, const SGSineBasis *sine, PetscReal shift,
                                        SGTable *table, PetscScalar diagonal[]);

@@ -12,11 +12,20 @@ PetscErrorCode SGAddShift(const PC_SGPrewavelet *pw, const SGSineBasis *sine, Pe
   PetscFunctionBegin;
   if (shift == 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt p = 0; p < space->dim; p++) {
-    for (PetscInt l = 1, n = 1; l <= space->set->top[p]; l++, n *= 2) {
-      const double mean = l == 1 ? 1 : 2 * (double)n / (3 * SGPrewaveletMass[0]);
+    const PetscInt top = space->set->top[p];
+    SGFactor mass;
 
-      for (PetscInt i = 0; i < layout->partition->extent[p].size[l]; i++)
-        table->level[p][l][i] = sine ? PetscSqr(sine->scale[n + i]) * (double)n / (i == n - 1 ? 1 : 2) : mean;
+    PetscCall(SGFactorCreateMass(space->axis[p], top, &mass));
+    PetscCall(SGFactorDiagonal(mass, SG_PREWAVELET, top, table->level[p][1]));
+    PetscCall(SGFactorDestroy(&mass));
+    for (PetscInt l = 1; l <= top; l++) {
+      const PetscInt n = layout->partition->extent[p].size[l];
+      PetscScalar *weight = table->level[p][l];
+
+      for (PetscInt i = 0; i < n; i++)
+        weight[i] = sine     ? PetscSqr(sine->scale[n + i]) * (double)n / (i == n - 1 ? 1 : 2)
+                    : l == 1 ? 1
+                             : space->axis[p]->unitMass / weight[i];
     }
   }
   PetscCall(SGLayoutBorrow(layout, layout->localSize, &term));

@@ -1,4 +1,4 @@
-#include "axis/matrix/support.h"
+#include "axis/support.h"
 
 SG_INLINE SGLanes *Weight(SGSupport *support, PetscInt l, PetscInt function)
 {
@@ -13,12 +13,12 @@ SG_INLINE SGLanes *Weight(SGSupport *support, PetscInt l, PetscInt function)
 SG_SIMD_FUNCTION(void, SGSupportSetNodes, (SGSupport * support, PetscInt lanes, const PetscInt node[], PetscInt stride),
                  (support, lanes, node, stride))
 {
-  const PetscInt top = support->chain->extent.levels;
+  const PetscInt top = support->nodes->axis->gensys.levels;
 
   for (PetscInt l = 1; l <= top; l++) support->count[l] = 0;
   for (PetscInt lane = 0; lane < lanes; lane++) (*Weight(support, top, node[lane * stride]))[lane] = 1;
   for (PetscInt l = top; l >= 1; l--) {
-    const SGSparse P = support->chain->P[l];
+    const SGSparse P = support->nodes->P[l];
 
     for (PetscInt e = 0; e < support->count[l]; e++) support->place[support->index[l][e]] = -1;
     for (PetscInt e = 0; l > 1 && e < support->count[l]; e++) {

@@ -1,4 +1,5 @@
-#include "form/line.h"
+/* Two Gauss points in each cell, as lines for the quadrature of general coefficients. */
+#include "axis/hat/hat.h"
 
 /* No cell meets more functions of one level, or more pairs of hats. */
 enum { PER_LEVEL = 4 };
@@ -9,21 +10,16 @@ typedef struct {
   double place, weight;
 } Point;
 
-static PetscErrorCode Allocate(PetscInt points, size_t entries, PetscInt outputs, SGLine *line)
+/* The pattern of a tridiagonal, or cyclic, matrix of n rows. */
+static void ListPairs(const SGInterval *interval, PetscInt n, SGLine *line)
 {
-  *line = (SGLine){.outputs = outputs};
-  return PetscCalloc3(points + 1, &line->x, points + 2, &line->start, entries + 1, &line->entry);
-}
+  const int wraps = interval->side[0] == SG_SIDE_PERIODIC && n > 2;
 
-PetscErrorCode SGLineDestroy(SGLine *line)
-{
-  return PetscFree3(line->x, line->start, line->entry);
-}
-
-static void BeginPoint(PetscReal x, SGLine *line)
-{
-  line->x[line->points++] = x;
-  line->start[line->points] = line->start[line->points - 1];
+  for (PetscInt row = 0, k = 0; row < n; line->firstPair[++row] = k) {
+    if (wraps && row == n - 1) line->column[k++] = 0;
+    for (PetscInt j = PetscMax(row - 1, 0); j <= PetscMin(row + 1, n - 1); j++) line->column[k++] = j;
+    if (wraps && row == 0) line->column[k++] = n - 1;
+  }
 }
 
 /* The functions are given by their values at the ends of the cell. With no trial function, 1 takes its place. */
@@ -47,7 +43,6 @@ static void Append(const SGInterval *interval, Point point, PetscInt output, con
 static void AppendHats(const SGInterval *interval, Point point, PetscBool pairs, SGLine *line)
 {
   static const double hat[2][2] = {{1, 0}, {0, 1}};
-  const PetscInt n = SGNodeCount(interval, point.level);
 
   for (int i = 0; i < 2; i++) {
     const PetscInt row = SGHatAtNode(interval, point.level, point.cell + i);
@@ -55,11 +50,11 @@ static void AppendHats(const SGInterval *interval, Point point, PetscBool pairs,
     if (row >= 0 && !pairs) Append(interval, point, row, hat[i], NULL, line);
     for (int j = 0; j < 2 && row >= 0 && pairs; j++) {
       const PetscInt column = SGHatAtNode(interval, point.level, point.cell + j);
-      PetscInt k = 0;
+      PetscInt k = line->firstPair[row];
 
       if (column < 0) continue;
-      while (SGPairColumn(interval, n, row, k) != column) k++;
-      Append(interval, point, SGFirstPair(interval, n, row) + k, hat[i], hat[j], line);
+      while (line->column[k] != column) k++;
+      Append(interval, point, k, hat[i], hat[j], line);
     }
   }
 }
@@ -104,44 +99,29 @@ static void Thin(const SGInterval *interval, PetscInt points, SGLine *line)
   }
 }
 
-PetscErrorCode SGLineCreate(const SGInterval *interval, PetscInt level, SGIntegrals integrals, SGBasis basis,
-                            SGTake take, PetscInt most, SGLine *line)
+PetscErrorCode SGHatCreateLine(SGAxis axis, PetscInt level, SGIntegrals integrals, SGBasis basis, SGTake take,
+                               PetscInt most, SGLine *line)
 {
+  const SGInterval *interval = &axis->interval;
   const PetscInt n = SGNodeCount(interval, level), cells = (PetscInt)1 << level, end = take == SG_TAKE_UPPER_END;
   const PetscInt points = take >= SG_TAKE_LOWER_END ? 1 : 2 * cells;
   const double h = SGMeshWidth(interval, level);
-  PetscInt outputs = integrals == SG_INTEGRATE_HATS ? n : SGFirstPair(interval, n, n), levels = 1;
+  const PetscBool pairs = (PetscBool)(integrals == SG_INTEGRATE_PAIRS),
+                  squares = (PetscBool)(integrals == SG_INTEGRATE_SQUARES);
+  PetscInt outputs = squares ? (PetscInt)SGCountUpTo(SGAxisExtent(axis, basis), level) : n;
 
   PetscFunctionBegin;
-  if (integrals == SG_INTEGRATE_SQUARES) {
-    outputs = 0;
-    for (levels = 0; levels < level;) outputs += SGBasisCount(interval, basis, ++levels);
-  }
-  PetscCall(Allocate(points, (size_t)points * levels * PER_LEVEL, outputs, line));
+  if (pairs) outputs = interval->side[0] == SG_SIDE_PERIODIC && n > 2 ? 3 * n : 3 * n - 2;
+  PetscCall(SGLineAllocate(points, (size_t)points * (squares ? level : 1) * PER_LEVEL, outputs, pairs ? n : 0, line));
+  if (pairs) ListPairs(interval, n, line);
   for (PetscInt j = 0; j < points; j++) {
     const Point point = points == 1 ? (Point){level, end * (cells - 1), (double)end, 1}
                                     : (Point){level, j / 2, 0.5 + (j % 2 ? 0.5 : -0.5) / sqrt(3), h / 2};
 
-    BeginPoint(interval->lower + h * ((double)point.cell + point.place), line);
-    if (integrals == SG_INTEGRATE_SQUARES) AppendSquares(interval, basis, point, line);
-    else AppendHats(interval, point, (PetscBool)(integrals == SG_INTEGRATE_PAIRS), line);
+    SGLineBeginPoint(interval->lower + h * ((double)point.cell + point.place), line);
+    if (squares) AppendSquares(interval, basis, point, line);
+    else AppendHats(interval, point, pairs, line);
   }
   if (outputs == 1 && most < points) Thin(interval, most, line);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGLineCreatePart(const SGLine *whole, PetscInt first, PetscInt last, SGLine *line)
-{
-  PetscFunctionBegin;
-  PetscCall(Allocate(whole->points, whole->start[whole->points], last - first, line));
-  for (PetscInt j = 0; j < whole->points; j++) {
-    BeginPoint(whole->x[j], line);
-    for (PetscInt e = whole->start[j]; e < whole->start[j + 1]; e++) {
-      if (whole->entry[e].output < first || whole->entry[e].output >= last) continue;
-      line->entry[line->start[line->points]] = whole->entry[e];
-      line->entry[line->start[line->points]++].output -= first;
-    }
-    line->points -= line->start[line->points] == line->start[line->points - 1];
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

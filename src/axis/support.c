@@ -1,11 +1,11 @@
-#include "axis/matrix/support.h"
+#include "axis/support.h"
 
-PetscErrorCode SGSupportCreate(SGChain chain, SGSupport *support)
+PetscErrorCode SGSupportCreate(SGNodes nodes, SGSupport *support)
 {
-  const SGExtent *extent = &chain->extent;
+  const SGExtent *extent = &nodes->axis->gensys;
 
   PetscFunctionBegin;
-  *support = (SGSupport){.chain = chain};
+  *support = (SGSupport){.nodes = nodes};
   PetscCall(PetscMalloc1(extent->size[extent->levels], &support->place));
   for (PetscInt i = 0; i < extent->size[extent->levels]; i++) support->place[i] = -1;
   for (PetscInt l = 1; l <= extent->levels; l++) {
@@ -18,7 +18,7 @@ PetscErrorCode SGSupportCreate(SGChain chain, SGSupport *support)
 PetscErrorCode SGSupportDestroy(SGSupport *support)
 {
   PetscFunctionBegin;
-  for (PetscInt l = 1; l <= support->chain->extent.levels; l++) {
+  for (PetscInt l = 1; l <= support->nodes->axis->gensys.levels; l++) {
     PetscCall(PetscFree(support->index[l]));
     PetscCall(PetscFree(support->weight[l]));
   }
@@ -27,16 +27,16 @@ PetscErrorCode SGSupportDestroy(SGSupport *support)
 }
 
 /* On each level, nodes are sorted by the position of the coarse function that weighs most at them. */
-PetscErrorCode SGChainOrderNodes(SGChain chain, PetscInt order[])
+PetscErrorCode SGOrderNodes(SGNodes nodes, PetscInt order[])
 {
-  const PetscInt *size = chain->extent.size;
+  const PetscInt *size = nodes->axis->gensys.size;
   PetscInt *position, *key;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc2(size[chain->extent.levels], &position, size[chain->extent.levels], &key));
+  PetscCall(PetscMalloc2(size[nodes->axis->gensys.levels], &position, size[nodes->axis->gensys.levels], &key));
   for (PetscInt i = 0; i < size[1]; i++) order[i] = i;
-  for (PetscInt l = 2; l <= chain->extent.levels; l++) {
-    const SGSparse *P = &chain->P[l];
+  for (PetscInt l = 2; l <= nodes->axis->gensys.levels; l++) {
+    const SGSparse *P = &nodes->P[l];
 
     for (PetscInt k = 0; k < size[l - 1]; k++) position[order[k]] = k;
     for (PetscInt i = 0; i < size[l]; i++) {

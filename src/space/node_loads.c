@@ -1,9 +1,8 @@
-/* Right-hand sides on the sparse frame that never touch the full product: from low-rank factors, which are restricted
-   to each level, and from samples of a kernel on the component grids, which the combination formula joins into its
-   sparse interpolant.
-   Harbrecht, Peters and Siebenmorgen, Combination technique based k-th moment analysis of elliptic problems with
-   random diffusion, J. Comput. Phys. 252, 2013. */
-#include "space/frame.h"
+/* Right-hand sides in the generating system that never touch the full product: from low-rank factors, which are
+   restricted to each level, and from samples of a kernel on the component grids, which the combination formula joins
+   into its sparse interpolant. Harbrecht, Peters and Siebenmorgen, Combination technique based k-th moment analysis of
+   elliptic problems with random diffusion, J. Comput. Phys. 252, 2013. */
+#include "space/nodes.h"
 #include "levels/combination.h"
 #include "simd/stream.h"
 #include "sys/progress.h"
@@ -11,12 +10,12 @@
 
 enum { POLE_BATCH = 256, NODE_BATCH = 1024 };
 
-static PetscErrorCode RestrictFactor(SGChain chain, Mat factor, SGLevelMatrices level)
+static PetscErrorCode RestrictFactor(SGAxis axis, Mat factor, SGLevelMatrices level)
 {
   PetscFunctionBegin;
-  PetscCall(MatDuplicate(factor, MAT_COPY_VALUES, &level[chain->extent.levels]));
-  for (PetscInt l = chain->extent.levels; l > 1; l--)
-    PetscCall(MatMatMult(chain->restriction[l], level[l], MAT_INITIAL_MATRIX, PETSC_DEFAULT, &level[l - 1]));
+  PetscCall(MatDuplicate(factor, MAT_COPY_VALUES, &level[axis->levels]));
+  for (PetscInt l = axis->levels; l > 1; l--)
+    PetscCall(MatMatMult(axis->nodes->restriction[l], level[l], MAT_INITIAL_MATRIX, PETSC_DEFAULT, &level[l - 1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -66,9 +65,9 @@ static PetscErrorCode ExpandPiece(PetscInt dim, PetscInt rank, const Columns fac
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGFrameLoadLowRank(SGFrame frame, const Mat factor[], PetscScalar load[])
+PetscErrorCode SGLoadLowRank(SGSpace space, const Mat factor[], PetscScalar load[])
 {
-  const SGLayout layout = frame.layout;
+  const SGLayout layout = space->gensys;
   const PetscInt dim = layout->set->dim;
   PetscInt rank, *levels, *source;
   SGLevelMatrices *restricted;
@@ -80,8 +79,8 @@ PetscErrorCode SGFrameLoadLowRank(SGFrame frame, const Mat factor[], PetscScalar
   PetscCall(
       PetscCalloc5(dim, &restricted, dim, &source, dim, &levels, dim, &columns, (size_t)rank * POLE_BATCH, &weight));
   for (PetscInt p = 0; p < dim; p++) {
-    while (factor[source[p]] != factor[p] || frame.chain[source[p]] != frame.chain[p]) source[p]++;
-    if (source[p] == p) PetscCall(RestrictFactor(frame.chain[p], factor[p], restricted[p]));
+    while (factor[source[p]] != factor[p] || space->axis[source[p]] != space->axis[p]) source[p]++;
+    if (source[p] == p) PetscCall(RestrictFactor(space->axis[p], factor[p], restricted[p]));
   }
   for (const SGPiece *piece = layout->piece; piece < layout->piece + layout->pieces; piece++) {
     SGLevelSetGetLevels(layout->set, piece->block, levels);
@@ -93,23 +92,23 @@ PetscErrorCode SGFrameLoadLowRank(SGFrame frame, const Mat factor[], PetscScalar
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SamplePiece(SGFrame frame, const SGPiece *piece, PetscSGNodeFunction *kernel, void *context,
+static PetscErrorCode SamplePiece(SGSpace space, const SGPiece *piece, PetscSGNodeFunction *kernel, void *context,
                                   PetscInt work[], PetscScalar x[])
 {
-  const PetscInt dim = frame.layout->set->dim;
+  const PetscInt dim = space->gensys->set->dim;
   PetscInt *level = work, *index = level + dim, *nodes = index + dim;
 
   PetscFunctionBegin;
-  SGLevelSetGetLevels(frame.layout->set, piece->block, level);
+  SGLevelSetGetLevels(space->gensys->set, piece->block, level);
   for (PetscInt p = 0, rest = piece->first; p < dim; p++) {
-    index[p] = rest % frame.chain[p]->extent.size[level[p]];
-    rest /= frame.chain[p]->extent.size[level[p]];
+    index[p] = rest % space->axis[p]->gensys.size[level[p]];
+    rest /= space->axis[p]->gensys.size[level[p]];
   }
   for (PetscInt done = 0, count; done < piece->size; done += count) {
     count = PetscMin(NODE_BATCH, piece->size - done);
     for (PetscInt k = 0; k < count; k++) {
-      for (PetscInt p = 0; p < dim; p++) nodes[k * dim + p] = frame.chain[p]->node[level[p]][index[p]];
-      for (PetscInt p = 0; p < dim && ++index[p] == frame.chain[p]->extent.size[level[p]]; p++) index[p] = 0;
+      for (PetscInt p = 0; p < dim; p++) nodes[k * dim + p] = space->axis[p]->nodes->node[level[p]][index[p]];
+      for (PetscInt p = 0; p < dim && ++index[p] == space->axis[p]->gensys.size[level[p]]; p++) index[p] = 0;
     }
     PetscCall(kernel(dim, count, nodes, x + done, context));
     for (PetscInt k = 0; k < count; k++)
@@ -120,16 +119,16 @@ static PetscErrorCode SamplePiece(SGFrame frame, const SGPiece *piece, PetscSGNo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGFrameInterpolate(SGFrame frame, PetscSGNodeFunction *kernel, void *context, PetscScalar x[])
+PetscErrorCode SGInterpolateAtNodes(SGSpace space, PetscSGNodeFunction *kernel, void *context, PetscScalar x[])
 {
-  const SGLayout layout = frame.layout;
+  const SGLayout layout = space->gensys;
   PetscErrorCode code = PETSC_SUCCESS;
   PetscReal *coefficient;
   PetscInt *work;
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < layout->set->dim; p++)
-    PetscCheck(frame.chain[p]->node[1], PETSC_COMM_SELF, PETSC_ERR_SUP,
+    PetscCheck(space->axis[p]->nodes->node[1], PETSC_COMM_SELF, PETSC_ERR_SUP,
                "The prolongations of direction %" PetscInt_FMT
                " do not copy each coarse value to a fine node, so there "
                "are no nested nodes to interpolate on; use DMSGComputeLowRankLoad()",
@@ -140,10 +139,31 @@ PetscErrorCode SGFrameInterpolate(SGFrame frame, PetscSGNodeFunction *kernel, vo
   for (const SGPiece *piece = layout->piece; !code && piece < layout->piece + layout->pieces; piece++) {
     if (coefficient[piece->block] == 0) continue;
     PetscCall(SGProgress(layout->comm, "blocks of the kernel", piece - layout->piece, layout->pieces));
-    code = SamplePiece(frame, piece, kernel, context, work, x + piece->offset);
+    code = SamplePiece(space, piece, kernel, context, work, x + piece->offset);
     SGScaleInto(piece->size, coefficient[piece->block], x + piece->offset, x + piece->offset);
   }
   PetscCall(PetscFree2(coefficient, work));
   PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGLoadInterpolant(SGSpace space, PetscScalar x[])
+{
+  void *storage[SG_MAX_DIM];
+  SGUpDown *factor;
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < space->dim; p++) PetscCall(SGNodesSetUpInterpolation(space->axis[p]->nodes));
+  PetscCall(PetscCalloc1(space->dim, &factor));
+  for (PetscInt p = 0; p < space->dim; p++) {
+    const SGNodes nodes = space->axis[p]->nodes;
+
+    factor[p].direction = p;
+    PetscCall(SGNodesCreateSweeps(nodes, nodes->interpolatedMass, nodes->interpolation, space->set->top[p], &factor[p],
+                                  &storage[p]));
+  }
+  PetscCall(SGUpDownApply(space->gensys, space->dim, factor, x));
+  for (PetscInt p = 0; p < space->dim; p++) PetscCall(PetscFree(storage[p]));
+  PetscCall(PetscFree(factor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,7 @@
-/* Block (j, k) of the frame matrix is A_j P_(k to j) if k <= j, and R_(k to j) A_k otherwise. Horner's rule over the
-   levels applies all blocks for the price of one matrix and one transfer on each level.
+/* Block (j, k) of the matrix in the generating system is A_j P_(k to j) if k <= j, and R_(k to j) A_k otherwise.
+   Horner's rule over the levels applies all blocks for the price of one matrix and one transfer on each level.
    Harbrecht, Schneider and Schwab, Multilevel frames for sparse tensor product spaces, Numer. Math. 110, 2008. */
-#include "axis/matrix/frame.h"
+#include "multilevel/gensys.h"
 
 /* Two contiguous buffers that take turns. */
 typedef struct {
@@ -19,16 +19,16 @@ static Buffers Swap(Buffers buffers)
 }
 
 /* From the sum of the levels below l, as a function of level l - 1, to the sum up to l. */
-static Buffers AddLevel(const SGFrameMatrix *matrix, PetscInt l, SGRows x, Buffers sum)
+static Buffers AddLevel(const SGGenSysMatrix *matrix, PetscInt l, SGRows x, Buffers sum)
 {
   SGCopyRows(matrix->A[l].rows, x, SGContiguousRows(sum.next));
   if (l > 1) SGSparseMultAdd(&matrix->P[l], sum.now, SGContiguousRows(sum.next));
   return Swap(sum);
 }
 
-SG_KERNEL(SGFrameDown)(const void *context, const SGTile *tile)
+SG_KERNEL(SGGenSysDown)(const void *context, const SGTile *tile)
 {
-  const SGFrameMatrix *matrix = context;
+  const SGGenSysMatrix *matrix = context;
   Buffers sum = GetBuffers(tile);
 
   for (PetscInt bundle = 0; bundle < tile->bundles; bundle++) {
@@ -39,9 +39,9 @@ SG_KERNEL(SGFrameDown)(const void *context, const SGTile *tile)
   }
 }
 
-SG_KERNEL(SGFrameUp)(const void *context, const SGTile *tile)
+SG_KERNEL(SGGenSysUp)(const void *context, const SGTile *tile)
 {
-  const SGFrameMatrix *matrix = context;
+  const SGGenSysMatrix *matrix = context;
   Buffers load = GetBuffers(tile);
 
   for (PetscInt bundle = 0; bundle < tile->bundles; bundle++) {
@@ -58,9 +58,9 @@ SG_KERNEL(SGFrameUp)(const void *context, const SGTile *tile)
   }
 }
 
-SG_KERNEL(SGFrameBoth)(const void *context, const SGTile *tile)
+SG_KERNEL(SGGenSysBoth)(const void *context, const SGTile *tile)
 {
-  const SGFrameMatrix *matrix = context;
+  const SGGenSysMatrix *matrix = context;
   Buffers work = GetBuffers(tile);
 
   for (PetscInt bundle = 0; bundle < tile->bundles; bundle++) {

@@ -1,13 +1,13 @@
-/* Values of a frame vector at nodes of the finest product grid, without prolonging it there. Only a few functions of
+/* Values of a vector at nodes of the finest product grid, without prolonging it there. Only a few functions of
    each level are not zero at a node; each rank contracts its pieces with those, and the ranks add up.
    Harbrecht and Zaspel, On the algebraic construction of sparse multilevel approximations of elliptic tensor product
    problems, section 4. */
-#include "space/frame.h"
-#include "axis/matrix/support.h"
+#include "space/nodes.h"
+#include "axis/support.h"
 #include "sys/progress.h"
 
 typedef struct {
-  SGFrame frame;
+  SGSpace space;
   const PetscScalar *x;
   PetscInt dim;
   SGSupport *support;
@@ -18,15 +18,15 @@ typedef struct {
   SGLanes total;
 } Contraction;
 
-static PetscErrorCode Begin(SGFrame frame, const PetscScalar x[], Contraction *job)
+static PetscErrorCode Begin(SGSpace space, const PetscScalar x[], Contraction *job)
 {
-  const SGLayout layout = frame.layout;
+  const SGLayout layout = space->gensys;
   const PetscInt dim = layout->set->dim;
 
   PetscFunctionBegin;
-  *job = (Contraction){.frame = frame, .x = x, .dim = dim, .free = -1};
+  *job = (Contraction){.space = space, .x = x, .dim = dim, .free = -1};
   PetscCall(PetscCalloc3(dim, &job->support, layout->pieces * dim, &job->level, layout->pieces, &job->nonzero));
-  for (PetscInt p = 0; p < dim; p++) PetscCall(SGSupportCreate(frame.chain[p], &job->support[p]));
+  for (PetscInt p = 0; p < dim; p++) PetscCall(SGSupportCreate(space->axis[p]->nodes, &job->support[p]));
   for (PetscInt k = 0; k < layout->pieces; k++) {
     const SGPiece *piece = &layout->piece[k];
 
@@ -45,7 +45,7 @@ static PetscErrorCode End(Contraction *job, PetscInt count, PetscScalar values[]
   for (PetscInt p = 0; p < job->dim; p++) PetscCall(SGSupportDestroy(&job->support[p]));
   PetscCall(PetscFree3(job->support, job->level, job->nonzero));
   PetscCall(PetscMPIIntCast(count, &length));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, length, MPIU_SCALAR, MPIU_SUM, job->frame.layout->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, length, MPIU_SCALAR, MPIU_SUM, job->space->gensys->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -55,7 +55,7 @@ static void Contract(Contraction *job, const SGPiece *piece, const PetscInt leve
                      const SGLanes *weight, PetscScalar *target)
 {
   const SGSupport *support = &job->support[p];
-  const PetscInt l = level[p], size = support->chain->extent.size[l];
+  const PetscInt l = level[p], size = support->nodes->axis->gensys.size[l];
 
   for (PetscInt e = 0; p && e < (p == job->free ? size : support->count[l]); e++) {
     const SGLanes product = p == job->free ? *weight : *weight * support->weight[l][e];
@@ -85,7 +85,7 @@ static void Contract(Contraction *job, const SGPiece *piece, const PetscInt leve
 static void ContractAll(Contraction *job, PetscInt lanes, const PetscInt node[], PetscInt laneStride,
                         PetscInt directionStride)
 {
-  const SGLayout layout = job->frame.layout;
+  const SGLayout layout = job->space->gensys;
   const SGLanes one = (SGLanes){0} + 1;
 
   job->total = (SGLanes){0};
@@ -96,14 +96,14 @@ static void ContractAll(Contraction *job, PetscInt lanes, const PetscInt node[],
 }
 
 /* Unrelated nodes share no functions, so they gain nothing from sharing a batch. */
-SG_SIMD_FUNCTION(PetscErrorCode, SGFrameEvaluate,
-                 (SGFrame frame, const PetscScalar x[], PetscInt count, const PetscInt nodes[], PetscScalar values[]),
-                 (frame, x, count, nodes, values))
+SG_SIMD_FUNCTION(PetscErrorCode, SGEvaluateNodes,
+                 (SGSpace space, const PetscScalar x[], PetscInt count, const PetscInt nodes[], PetscScalar values[]),
+                 (space, x, count, nodes, values))
 {
   Contraction job;
 
   PetscFunctionBegin;
-  PetscCall(Begin(frame, x, &job));
+  PetscCall(Begin(space, x, &job));
   for (PetscInt k = 0; k < count; k++) {
     ContractAll(&job, 1, nodes + (size_t)k * job.dim, 0, 1);
     values[k] = job.total[0];
@@ -112,20 +112,20 @@ SG_SIMD_FUNCTION(PetscErrorCode, SGFrameEvaluate,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-SG_SIMD_FUNCTION(PetscErrorCode, SGFrameEvaluateDiagonal, (SGFrame frame, const PetscScalar x[], PetscScalar values[]),
-                 (frame, x, values))
+SG_SIMD_FUNCTION(PetscErrorCode, SGEvaluateDiagonal, (SGSpace space, const PetscScalar x[], PetscScalar values[]),
+                 (space, x, values))
 {
-  const PetscInt size = frame.chain[0]->extent.size[frame.chain[0]->extent.levels];
+  const PetscInt size = space->axis[0]->gensys.size[space->axis[0]->gensys.levels];
   Contraction job;
   PetscInt *order;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(size, &order));
-  PetscCall(SGChainOrderNodes(frame.chain[0], order));
-  PetscCall(Begin(frame, x, &job));
+  PetscCall(SGOrderNodes(space->axis[0]->nodes, order));
+  PetscCall(Begin(space, x, &job));
   for (PetscInt done = 0, lanes; done < size; done += lanes) {
     lanes = PetscMin(SG_LANES, size - done);
-    PetscCall(SGProgress(frame.layout->comm, "nodes of the diagonal", done, size));
+    PetscCall(SGProgress(space->gensys->comm, "nodes of the diagonal", done, size));
     ContractAll(&job, lanes, order + done, 1, 0);
     for (PetscInt lane = 0; lane < lanes; lane++) values[order[done + lane]] = job.total[lane];
   }
@@ -134,30 +134,30 @@ SG_SIMD_FUNCTION(PetscErrorCode, SGFrameEvaluateDiagonal, (SGFrame frame, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-SG_SIMD_FUNCTION(PetscErrorCode, SGFrameEvaluateLine,
-                 (SGFrame frame, const PetscScalar x[], PetscInt direction, const PetscInt node[],
+SG_SIMD_FUNCTION(PetscErrorCode, SGEvaluateRow,
+                 (SGSpace space, const PetscScalar x[], PetscInt direction, const PetscInt node[],
                   PetscScalar values[]),
-                 (frame, x, direction, node, values))
+                 (space, x, direction, node, values))
 {
-  const SGChain chain = frame.chain[direction];
-  const PetscInt top = chain->extent.levels;
+  const SGAxis axis = space->axis[direction];
+  const PetscInt top = axis->gensys.levels;
   Contraction job;
 
   PetscFunctionBegin;
-  PetscCall(Begin(frame, x, &job));
+  PetscCall(Begin(space, x, &job));
   job.free = direction;
   job.line[top] = values;
-  for (PetscInt l = 1; l < top; l++) PetscCall(PetscCalloc1(chain->extent.size[l], &job.line[l]));
-  PetscCall(PetscArrayzero(values, chain->extent.size[top]));
+  for (PetscInt l = 1; l < top; l++) PetscCall(PetscCalloc1(axis->gensys.size[l], &job.line[l]));
+  PetscCall(PetscArrayzero(values, axis->gensys.size[top]));
   ContractAll(&job, 1, node, 0, 1);
   for (PetscInt l = 2; l <= top; l++) {
-    const SGSparse *P = &chain->P[l];
+    const SGSparse *P = &axis->nodes->P[l];
 
     for (PetscInt i = 0; i < P->rows; i++)
       for (PetscInt k = P->start[i]; k < P->start[i + 1]; k++)
         job.line[l][i] += P->value[k] * job.line[l - 1][P->column[k]];
     PetscCall(PetscFree(job.line[l - 1]));
   }
-  PetscCall(End(&job, chain->extent.size[top], values));
+  PetscCall(End(&job, axis->gensys.size[top], values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

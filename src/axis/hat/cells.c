@@ -1,5 +1,6 @@
 /* Gauss quadrature on a fine level, and Galerkin restriction from there: all levels describe one and the same form. */
-#include "form/cells.h"
+#include "axis/hat/hat.h"
+#include "axis/hat/factor.h"
 #include "axis/hat/nodes.h"
 
 /* A coefficient is integrated on this level at least, and called for that many cells at a time. */
@@ -65,35 +66,45 @@ static SGCell Coarsen(const SGCell halves[2])
   return cell;
 }
 
-PetscErrorCode SGCellsIntegrate(const SGInterval *interval, PetscInt top, SGTake test, SGTake trial, SGLineFunction *f,
-                                void *context, SGCell **cells)
+static void NoteCoarsest(SGFactor factor)
 {
-  const PetscInt finest = f ? PetscMax(top, QUADRATURE_LEVEL) : top;
+  const SGCell *cell = factor->data;
+
+  factor->coarsest = cell[2].entry[1][1] + cell[3].entry[0][0];
+  factor->magnitude = 0;
+  for (int i = 0; i < 8; i++) factor->magnitude += fabs(cell[2 + i / 4].entry[i / 2 % 2][i % 2]);
+}
+
+/* A factor keeps the cell matrices of every level, which do not depend on the sides. */
+PetscErrorCode SGHatIntegrate(SGFactor factor, SGTake test, SGTake trial, SGLineFunction *f, void *context)
+{
+  const PetscInt finest = f ? PetscMax(factor->top, QUADRATURE_LEVEL) : factor->top;
   const size_t first = (size_t)1 << finest;
+  SGCell *cells;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(2 * first, cells));
-  const PetscErrorCode code = IntegrateLevel(interval, finest, test, trial, f, context, *cells + first);
-  if (code) PetscCall(PetscFree(*cells));
-  PetscCall(code);
-  for (size_t k = first - 1; k >= 2; k--) (*cells)[k] = Coarsen(*cells + 2 * k);
-  PetscCall(PetscRealloc(((size_t)2 << top) * sizeof(SGCell), cells));
+  PetscCall(PetscCalloc1(2 * first, &cells));
+  factor->data = cells;
+  PetscCall(IntegrateLevel(&factor->axis->interval, finest, test, trial, f, context, cells + first));
+  for (size_t k = first - 1; k >= 2; k--) cells[k] = Coarsen(cells + 2 * k);
+  PetscCall(PetscRealloc(((size_t)2 << factor->top) * sizeof(SGCell), &factor->data));
+  NoteCoarsest(factor);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGCellsAdd(PetscInt top, double a, const SGCell x[], PetscBool transpose, SGCell **y)
+PetscErrorCode SGHatAdd(SGFactor y, double a, SGFactor x, PetscBool transpose)
 {
+  const SGCell *from = x->data;
+  SGCell *to = y->data;
+
   PetscFunctionBegin;
-  if (!*y) PetscCall(PetscCalloc1((size_t)2 << top, y));
-  for (size_t k = 2; k < (size_t)2 << top; k++)
+  if (!to) PetscCall(PetscCalloc1((size_t)2 << y->top, &to));
+  y->data = to;
+  for (size_t k = 2; k < (size_t)2 << y->top; k++)
     for (int i = 0; i < 2; i++)
-      for (int j = 0; j < 2; j++) (*y)[k].entry[i][j] += a * (transpose ? x[k].entry[j][i] : x[k].entry[i][j]);
+      for (int j = 0; j < 2; j++) to[k].entry[i][j] += a * (transpose ? from[k].entry[j][i] : from[k].entry[i][j]);
+  NoteCoarsest(y);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscInt CentreNode(const SGInterval *interval, SGBasis basis, PetscInt level, PetscInt index)
-{
-  return basis == SG_GENSYS ? index + SGFirstNode(interval) : SGIncrementNode(interval, level, index);
 }
 
 static double Mask(PetscBool prewavelet, PetscInt distance)
@@ -105,7 +116,7 @@ static double Mask(PetscBool prewavelet, PetscInt distance)
 double SGBasisValue(const SGInterval *interval, SGBasis basis, PetscInt level, PetscInt index, PetscInt node)
 {
   const PetscBool prewavelet = (PetscBool)(basis == SG_PREWAVELET && level > 1);
-  const PetscInt centre = CentreNode(interval, basis, level, index), cells = (PetscInt)1 << level;
+  const PetscInt centre = SGCentreNode(interval, basis, level, index), cells = (PetscInt)1 << level;
   const double own = Mask(prewavelet, node - centre);
 
   if (interval->side[0] == SG_SIDE_PERIODIC)
@@ -115,30 +126,40 @@ double SGBasisValue(const SGInterval *interval, SGBasis basis, PetscInt level, P
          SGReflection(interval, 1) * Mask(prewavelet, (cells - node) + (cells - centre));
 }
 
-void SGCellsDiagonal(const SGInterval *interval, SGBasis basis, PetscInt top, const SGCell cells[],
-                     PetscScalar diagonal[])
+PetscErrorCode SGHatDiagonal(SGFactor factor, SGBasis basis, PetscInt top, PetscScalar diagonal[])
 {
-  const PetscInt reach = 3; /* cells on each side of its centre that a function can cover */
+  enum { REACH = 3 }; /* cells on each side of its centre that a function can cover */
+  const SGInterval *interval = &factor->axis->interval;
+  const SGCell *cells = factor->data;
+  double value[2 * REACH][2] = {{0}};
 
   for (PetscInt l = 1; l <= top; l++) {
     const PetscInt n = (PetscInt)1 << l;
 
     for (PetscInt i = 0; i < SGBasisCount(interval, basis, l); i++, diagonal++) {
-      *diagonal = 0;
-      for (PetscInt j = 0; j < PetscMin(2 * reach, n); j++) {
-        const PetscInt k = (CentreNode(interval, basis, l, i) - reach + j) & (n - 1);
-        const double value[] = {SGBasisValue(interval, basis, l, i, k), SGBasisValue(interval, basis, l, i, k + 1)};
+      const PetscInt centre = SGCentreNode(interval, basis, l, i);
 
-        *diagonal += Pair(&cells[n + k], value, value);
+      *diagonal = 0;
+      for (PetscInt j = 0; j < PetscMin(2 * REACH, n); j++) {
+        const PetscInt k = (centre - REACH + j) & (n - 1);
+
+        for (int end = 0; end < 2 && SGIsNearEnd(centre, n); end++)
+          value[j][end] = SGBasisValue(interval, basis, l, i, k + end);
+        *diagonal += Pair(&cells[n + k], value[j], value[j]);
       }
     }
   }
+  return PETSC_SUCCESS;
 }
 
-PetscErrorCode SGCellsToMatrices(const SGInterval *interval, PetscInt top, const SGCell cells[], SGLevelMatrices matrix)
+PetscErrorCode SGHatAssemble(SGFactor factor)
 {
+  const SGInterval *interval = &factor->axis->interval;
+  const SGCell *cells = factor->data;
+  Mat *matrix = factor->matrix;
+
   PetscFunctionBegin;
-  for (PetscInt l = 1; l <= top; l++) {
+  for (PetscInt l = 1; l <= factor->top; l++) {
     const PetscInt n = SGNodeCount(interval, l), count = (PetscInt)1 << l;
 
     PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, n, n, PetscMin(n, 3), NULL, &matrix[l]));

@@ -1,5 +1,5 @@
 /* A matrix on nested spaces, acting on poles of their generating system. The context of each kernel is an
-   SGFrameMatrix; each needs two lengths of scratch. */
+   SGGenSysMatrix; each needs two lengths of scratch. */
 #pragma once
 
 #include "multilevel/sparse.h"
@@ -8,7 +8,7 @@ typedef struct {
   SGSparse A[SG_MAX_LEVELS + 1]; /* the Galerkin matrix of each level */
   SGSparse P[SG_MAX_LEVELS + 1]; /* from level l - 1 to level l */
   SGSparse R[SG_MAX_LEVELS + 1]; /* the transposed prolongation of the test functions */
-} SGFrameMatrix;
+} SGGenSysMatrix;
 
 /* The blocks that map to coarser levels, the other blocks, and all of them. */
-PETSC_INTERN SGKernel SGFrameUp, SGFrameDown, SGFrameBoth;
+PETSC_INTERN SGKernel SGGenSysUp, SGGenSysDown, SGGenSysBoth;

@@ -1,7 +1,7 @@
-/* One term of a bilinear form beyond the constant diagonal ones. It never changes, so matrices share it. */
+/* One term of a bilinear form. It never changes, so matrices share it. */
 #pragma once
 
-#include "dm/integrand.h"
+#include "form/coefficient.h"
 #include "space/helmholtz.h"
 
 /* Coefficients are compared with each other at this many points, whose coordinates come from a list of places. */
@@ -10,8 +10,12 @@ enum { SG_SAMPLES = 1024, SG_PLACES = 256 };
 typedef struct _n_SGTerm *SGTerm;
 struct _n_SGTerm {
   PetscInt references, dim;
-  PetscInt test, trial;      /* as for DMSG_VALUE */
-  SGCell **value, **slope;   /* of a separable term, as for SGSeparableAdd(); else NULL */
+  PetscInt test, trial;  /* as for DMSG_VALUE */
+  PetscBool fromFactors; /* only its factors are known, not its operands or its coefficient */
+  PetscBool symmetric;   /* by itself */
+  /* A separable term is the product of value[p] over all directions, where NULL stands for the mass matrix. With slopes
+     it is instead the sum, over each direction, of that product with slope[p] in place of value[p]. */
+  SGFactor *value, *slope;
   Mat stencils;              /* of a general term; else NULL */
   SGCoefficient coefficient; /* of a general term */
   PetscScalar *sample;       /* the coefficient at the sample points; NULL if it is 1 */
@@ -19,16 +23,16 @@ struct _n_SGTerm {
   SGHelmholtz mean; /* the term's share of the nearest constant-coefficient operator */
 };
 
-/* One product of the user's, or the constant 1 if f is NULL. Its constant factors go to weight. Not collective. */
+/* The constant 1, with no factors and no stencils yet. Not collective, like the rest. */
+PETSC_INTERN PetscErrorCode SGTermCreate(PetscInt dim, PetscInt test, PetscInt trial, SGTerm *term);
+/* One product of the user's, or the constant 1 if f is NULL. Its constant factors go to weight. */
 PETSC_INTERN PetscErrorCode SGTermCreateProduct(SGSpace space, PetscInt test, PetscInt trial, DMSGFactorFunction *f,
                                                 void *ctx, PetscInt index, SGTerm *term, PetscScalar *weight);
-/* Collective. */
-PETSC_INTERN PetscErrorCode SGTermCreateGeneral(DM dm, PetscInt test, PetscInt trial, const SGCoefficient *coefficient,
-                                                SGTerm *term);
+PETSC_INTERN PetscErrorCode SGTermCreateFromFactors(PetscInt dim, const SGFactor factor[], SGTerm *term);
 PETSC_INTERN PetscErrorCode SGTermDestroy(SGTerm *term);
 
-/* Sample point k of the box. */
-PETSC_INTERN void SGSamplePoint(SGSpace space, PetscInt k, PetscReal x[]);
+/* Sample point k of the box, moved to the side if the operand is a trace. */
+PETSC_INTERN void SGSamplePoint(SGSpace space, PetscInt operand, PetscInt k, PetscReal x[]);
 
 /* Adds c to the constant coefficients of this pair of operands, and returns whether there are any. */
 PETSC_INTERN PetscBool SGHelmholtzAdd(PetscInt dim, PetscInt test, PetscInt trial, PetscReal c, SGHelmholtz *form);
@@ -39,7 +43,7 @@ static inline PetscInt SGTermProducts(SGTerm term)
   return term->slope ? term->dim : term->value ? 1 : 0;
 }
 
-static inline const SGCell *SGTermFactor(SGTerm term, PetscInt product, PetscInt direction)
+static inline SGFactor SGTermFactor(SGTerm term, PetscInt product, PetscInt direction)
 {
   return term->slope && direction == product ? term->slope[direction] : term->value[direction];
 }

@@ -1,0 +1,129 @@
+/* From the settings of a DMSG to its axes, its level set and its space. */
+#include "dm/sgimpl.h"
+#include "space/coverage.h"
+#include "space/rule.h"
+
+_Static_assert((int)DMSG_BASIS_GENSYS == (int)SG_GENSYS && (int)DMSG_BASIS_HIERARCHICAL == (int)SG_HIERARCHICAL &&
+                   (int)DMSG_LEVELSET_FULL == (int)SG_RULE_FULL && (int)DMSG_LEVELSET_ENERGY == (int)SG_RULE_ENERGY &&
+                   (int)DMSG_SIDE_NEUMANN == (int)SG_SIDE_NATURAL && (int)DMSG_SIDE_PERIODIC == (int)SG_SIDE_PERIODIC,
+               "The public enumerations are cast to the internal ones");
+
+PetscBool DMSGIsOrthogonal(DM dm)
+{
+  const DM_SG *sg = dm->data;
+
+  for (PetscInt p = 0; p < dm->dim; p++)
+    if (!sg->axis[p].kind->orthogonal) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+PetscInt DMSGFirstEqualAxis(DM dm, PetscInt direction)
+{
+  const DM_SG *sg = dm->data;
+  PetscInt first = 0;
+
+  while (!SGAxisSettingsEqual(&sg->axis[first], &sg->axis[direction])) first++;
+  return first;
+}
+
+static PetscErrorCode CheckSettings(DM dm)
+{
+  const MPI_Comm comm = PetscObjectComm((PetscObject)dm);
+  const DM_SG *sg = dm->data;
+
+  PetscFunctionBegin;
+  SGBeginChecks(dm);
+  PetscCall(DMSGCheckDimension(dm));
+  PetscCheck(sg->setType != DMSG_LEVELSET_LIST || (sg->list && sg->list->dim == dm->dim), comm,
+             PETSC_ERR_ARG_WRONGSTATE,
+             "No level list of dimension %" PetscInt_FMT " was given; call DMSGSetLevelList()", dm->dim);
+  for (PetscInt p = 0; p < dm->dim; p++) {
+    PetscCheck(sg->setType != DMSG_LEVELSET_ENERGY || sg->weight[p] == 1, comm, PETSC_ERR_ARG_INCOMP,
+               "An energy set takes no weights; drop them, or use a regular set");
+    PetscCheck(!sg->map || sg->axis[p].kind->gridPoints, comm, PETSC_ERR_SUP,
+               "An algebraic axis has no coordinates to map; drop DMSGSetMap(), and assemble its matrices on the "
+               "mapped domain");
+  }
+  PetscCheck(sg->basis == DMSG_BASIS_GENSYS || DMSGIsOrthogonal(dm), comm, PETSC_ERR_SUP,
+             "An algebraic axis has no %s basis; use -dm_sg_basis gensys", DMSGBases[sg->basis]);
+  PetscCheck(sg->setType != DMSG_LEVELSET_ENERGY || DMSGIsOrthogonal(dm), comm, PETSC_ERR_SUP,
+             "An algebraic axis has no energy set; use a regular, a full or a listed one");
+  for (PetscInt p = dm->dim; p < SG_MAX_DIM; p++)
+    PetscCheck(!sg->axis[p].stiffness, comm, PETSC_ERR_ARG_INCOMP,
+               "Direction %" PetscInt_FMT " has a matrix, but the dimension is now %" PetscInt_FMT "; raise it", p,
+               dm->dim);
+  SGCheckSame(dm->dim);
+  SGEndChecks();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Beside an axis with a given number of levels, the others have that of the DM. */
+static PetscErrorCode CreateAxes(DM dm, SGAxis axis[])
+{
+  const MPI_Comm comm = PetscObjectComm((PetscObject)dm);
+  const DM_SG *sg = dm->data;
+  const PetscInt levels = DMSGIsOrthogonal(dm) ? SG_MAX_LEVELS : sg->level;
+  double mass = 1;
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < dm->dim; p++) {
+    axis[p] = axis[DMSGFirstEqualAxis(dm, p)];
+    if (axis[p]) axis[p]->references++;
+    else PetscCall(SGAxisCreate(comm, &sg->axis[p], levels, &sg->multigrid, &axis[p]));
+    mass *= axis[p]->unitMass;
+  }
+  PetscCheck(
+      mass > 1e-140 && mass < 1e140, comm, PETSC_ERR_ARG_OUTOFRANGE,
+      "The mass matrix of this box has entries near %g, whose squares leave the range of a double; rescale the box",
+      mass);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateLevelSet(DM dm, const SGAxis axis[], SGLevelSet *set)
+{
+  const DM_SG *sg = dm->data;
+  const SGRule rule = {(SGRuleType)sg->setType, dm->dim, sg->level, sg->weight, DMSGIsOrthogonal(dm) ? NULL : axis};
+  SGExtent extent[SG_MAX_DIM];
+
+  PetscFunctionBegin;
+  if (sg->setType == DMSG_LEVELSET_LIST) {
+    *set = sg->list;
+    sg->list->references++;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  for (PetscInt p = 0; p < dm->dim; p++) extent[p] = *SGAxisExtent(axis[p], (SGBasis)sg->basis);
+  if (rule.bySize && sg->setType == DMSG_LEVELSET_REGULAR && !sg->givenCoarseSize)
+    PetscCall(SGChooseBaseSize(PetscObjectComm((PetscObject)dm), dm->dim, axis, sg->weight));
+  PetscCall(SGLevelSetCreateFromRule(PetscObjectComm((PetscObject)dm), &rule, extent, set));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateSpace(DM dm, SGAxis axis[])
+{
+  DM_SG *sg = dm->data;
+  SGLevelSet set;
+  SGLayout layout;
+
+  PetscFunctionBegin;
+  PetscCall(CreateAxes(dm, axis));
+  PetscCall(CreateLevelSet(dm, axis, &set));
+  PetscErrorCode code = SGSpaceCreate(PetscObjectComm((PetscObject)dm), set, axis, &sg->space);
+  PetscCall(SGLevelSetDestroy(&set));
+  if (!code) code = SGSpaceGetLayout(sg->space, (SGBasis)sg->basis, &layout);
+  if (code) PetscCall(SGSpaceDestroy(&sg->space));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DMSetUp_SG(DM dm)
+{
+  SGAxis axis[SG_MAX_DIM] = {NULL};
+
+  PetscFunctionBegin;
+  PetscCall(CheckSettings(dm));
+  const PetscErrorCode code = CreateSpace(dm, axis);
+  for (PetscInt p = 0; p < dm->dim; p++) PetscCall(SGAxisDestroy(&axis[p]));
+  PetscCall(code);
+  PetscCall(DMViewFromOptions(dm, NULL, "-dm_view"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
