@@ -109,7 +109,7 @@ def elements() -> None:
                    ranks=2)
     arrays = read_vtu("variance.vtu")
     exact = ((0.25 - (arrays["Position"].reshape(-1, 3)**2).sum(axis=1)) / 4)**2
-    assert abs(arrays["variance"] - exact).max() < 1e-3 * exact.max(), abs(arrays["variance"] - exact).max() / exact.max()
+    assert np.allclose(arrays["variance"], exact, rtol=0, atol=1e-3 * exact.max())
     assert abs(result["energy"] / (np.pi / 128)**2 - 1) < 1e-4, result
 
 
