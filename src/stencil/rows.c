@@ -31,11 +31,14 @@ static PetscErrorCode Open(Mat A, SGLocalRows *local)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A scalar problem may be stored in blocks. The last row of a block is then tied to the first of the next far more
-   strongly than any row is to its like there. */
+/* A scalar problem may be stored in blocks. Then a row's ties to other fields at other nodes oppose its diagonal, like
+   all the rest. In a system they are derivatives, which add up to zero in any ordering, or the small entries of a mass
+   matrix. Small ties count only if the last row of a block is tied to the next far more than any row to its like. */
 static PetscErrorCode HasFalseBlocks(const SGLocalRows *local, PetscBool *falseBlocks)
 {
-  double adjacent = 0, alike = 0;
+  struct {
+    double opposed, magnitude, adjacent, alike;
+  } sum = {0};
   PetscInt size;
 
   PetscFunctionBegin;
@@ -43,16 +46,29 @@ static PetscErrorCode HasFalseBlocks(const SGLocalRows *local, PetscBool *falseB
   PetscCall(MatGetBlockSize(local->matrix, &size));
   if (size == 1) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt row = 0; row < local->rows; row++) {
+    const PetscInt field = row % size;
+    double diagonal = 0, atNode = 0, elsewhere = 0, magnitude = 0;
+
     SGForEachEntry (local, row, part, k) {
       const PetscInt distance = SGGlobalColumn(local, part->base + part->column[k]) - local->first - row;
 
-      if (distance == size) alike += fabs(part->value[k]);
-      if (distance == 1 && (row + 1) % size == 0) adjacent += fabs(part->value[k]);
+      if (distance == size) sum.alike += fabs(part->value[k]);
+      if (distance == 1 && field == size - 1) sum.adjacent += fabs(part->value[k]);
+      if (!distance) diagonal = part->value[k];
+      else if (distance >= -field && distance < size - field) atNode += part->value[k];
+      else if (distance % size) {
+        elsewhere += part->value[k];
+        magnitude += fabs(part->value[k]);
+      }
     }
+    if (diagonal == 0) continue;
+    sum.opposed += fmax(0, fmin(-elsewhere / diagonal, -(elsewhere + atNode) / diagonal));
+    sum.magnitude += magnitude / fabs(diagonal);
   }
-  double excess = adjacent - 4 * alike;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &excess, 1, MPI_DOUBLE, MPI_SUM, local->comm));
-  *falseBlocks = excess > 0 ? PETSC_TRUE : PETSC_FALSE;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 4, MPI_DOUBLE, MPI_SUM, local->comm));
+  /* In a random ordering, at least half of a scalar row is such ties. The shares lie midway between the two cases. */
+  *falseBlocks = (PetscBool)(sum.opposed > sum.magnitude / 2 &&
+                             (sum.opposed > (double)local->size / 4 || sum.adjacent > 4 * sum.alike));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
