@@ -15,6 +15,7 @@ typedef struct {
   SGInnerSolve *solve;
   void *context;
   PetscBool thorough;
+  Vec solution, error; /* NULL for a matrix like a Laplacian */
   double limit, start, estimate;
   PetscInt steps;
 } Trial;
@@ -35,11 +36,27 @@ static double Extrapolate(PetscInt steps, double digits)
   return digits > 1e-3 ? (double)steps * wantedDigits / fmin(digits, wantedDigits) : 1e6 * (1 - digits);
 }
 
+/* The residual hides the vectors that the preconditioner misses. If the error lags a digit behind it, the trial runs to
+   the end, where they show. */
+static PetscErrorCode StopIfSolved(KSP ksp, double digits, Trial *trial, KSPConvergedReason *reason)
+{
+  PetscReal error = 0;
+
+  PetscFunctionBegin;
+  if (trial->solution && !trial->thorough) {
+    PetscCall(KSPBuildSolution(ksp, trial->error, NULL));
+    PetscCall(VecAXPY(trial->error, -1, trial->solution));
+    PetscCall(VecNorm(trial->error, NORM_2, &error));
+  }
+  if (digits < 7.5 && error > pow(10, 1 - digits)) trial->thorough = PETSC_TRUE;
+  else *reason = KSP_CONVERGED_RTOL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A large first residual comes from a few large eigenvalues. Removing them is no progress on the solution, and a real
    solve would stop early because of them, so it counts against the estimate. GMRES speeds up as it goes, so it gets two
    steps of grace. */
-static PetscErrorCode Judge(PETSC_UNUSED KSP ksp, PetscInt step, PetscReal norm, KSPConvergedReason *reason,
-                            void *context)
+static PetscErrorCode Judge(KSP ksp, PetscInt step, PetscReal norm, KSPConvergedReason *reason, void *context)
 {
   Trial *trial = context;
 
@@ -49,8 +66,10 @@ static PetscErrorCode Judge(PETSC_UNUSED KSP ksp, PetscInt step, PetscReal norm,
   trial->steps = step;
   trial->estimate = fmax(step ? Extrapolate(step, digits) : 0, penalty);
   *reason = KSP_CONVERGED_ITERATING;
-  if (digits >= (trial->thorough ? 7.5 : trial->estimate < 16 ? 2.5 : 4)) *reason = KSP_CONVERGED_RTOL;
-  else if (penalty > trial->limit) *reason = KSP_DIVERGED_DTOL;
+  if (digits >= (trial->thorough ? 7.5 : trial->estimate < 16 ? 2.5 : 4))
+    PetscCall(StopIfSolved(ksp, digits, trial, reason));
+  if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
+  if (penalty > trial->limit) *reason = KSP_DIVERGED_DTOL;
   else if (step >= 4 && trial->estimate * (1 - 2 / (double)step) > trial->limit) *reason = KSP_DIVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -69,13 +88,48 @@ static PetscErrorCode MakeNoise(const SGAssembled *assembled, Vec *noise)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MakeSolution(PC pc, Vec noise, Vec x)
+/* In fields of very different units, a small error in one makes a large residual in another, which is no fault of the
+   preconditioner. So each field of x gets the share that it has in the preconditioned matrix times x. */
+static PetscErrorCode BalanceFields(PC pc, const SGLocalRows *local, PetscInt fields, Vec x, Vec work)
 {
+  PetscScalar *entry;
+  double *share;
+  Vec image;
+
+  PetscFunctionBegin;
+  PetscCall(VecDuplicate(x, &image));
+  PetscCall(PCApplyBAorAB(pc, PC_LEFT, x, image, work));
+  PetscCall(PetscCalloc1(2 * fields, &share));
+  for (PetscInt k = 0; k < 2; k++) {
+    PetscCall(VecGetArray(k ? image : x, &entry));
+    for (PetscInt i = 0; i < local->rows; i++) share[k * fields + i % fields] += entry[i] * entry[i];
+    PetscCall(VecRestoreArray(k ? image : x, &entry));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, share, 2 * (int)fields, MPI_DOUBLE, MPI_SUM, local->comm));
+  PetscCall(VecGetArray(x, &entry));
+  for (PetscInt f = 0; f < fields; f++) {
+    const double gain = sqrt(share[fields + f] / share[f]);
+
+    for (PetscInt i = f; isfinite(gain) && gain > 1 && i < local->rows; i += fields) entry[i] *= gain;
+  }
+  PetscCall(VecRestoreArray(x, &entry));
+  PetscCall(VecNormalize(x, NULL));
+  PetscCall(PetscFree(share));
+  PetscCall(VecDestroy(&image));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MakeSolution(PC pc, const SGLocalRows *local, Vec noise, Vec x)
+{
+  PetscInt fields;
+
   PetscFunctionBegin;
   PetscCall(Apply(pc, noise, x));
   PetscCall(VecNormalize(noise, NULL));
   PetscCall(VecNormalize(x, NULL));
   PetscCall(VecAXPBY(x, sqrt(0.5), sqrt(0.5), noise));
+  PetscCall(MatGetBlockSize(local->matrix, &fields));
+  if (fields > 1) PetscCall(BalanceFields(pc, local, fields, x, noise));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -104,7 +158,7 @@ PetscErrorCode SGProbe(const SGAssembled *assembled, SGInnerSolve *solve, void *
 {
   const SGLocalRows *local = &assembled->local;
   const int thorough = !assembled->summary.laplacianLike && local->size <= LARGEST_TRIED_FULLY;
-  Trial trial = {&assembled->dirichlet, solve, context, (PetscBool)thorough, limit, 1, PETSC_MAX_REAL, 0};
+  Trial trial = {&assembled->dirichlet, solve, context, (PetscBool)thorough, NULL, NULL, limit, 1, PETSC_MAX_REAL, 0};
   KSP ksp;
   PC pc;
   Vec x, b;
@@ -114,7 +168,8 @@ PetscErrorCode SGProbe(const SGAssembled *assembled, SGInnerSolve *solve, void *
   PetscCall(KSPSetOptionsPrefix(ksp, "sg_probe_"));
   PetscCall(KSPSetOperators(ksp, local->matrix, local->matrix));
   PetscCall(KSPSetType(ksp, KSPGMRES));
-  PetscCall(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, thorough ? 100 : 29));
+  PetscCall(
+      KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, assembled->summary.laplacianLike ? 29 : 100));
   PetscCall(KSPSetConvergenceTest(ksp, Judge, &trial, NULL));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, PCSHELL));
@@ -122,10 +177,17 @@ PetscErrorCode SGProbe(const SGAssembled *assembled, SGInnerSolve *solve, void *
   PetscCall(PCShellSetApply(pc, Apply));
   PetscCall(MakeNoise(assembled, &b));
   PetscCall(VecDuplicate(b, &x));
-  PetscCall(MakeSolution(pc, b, x));
+  PetscCall(MakeSolution(pc, local, b, x));
+  if (!assembled->summary.laplacianLike) {
+    PetscCall(VecDuplicate(x, &trial.solution));
+    PetscCall(VecDuplicate(x, &trial.error));
+    PetscCall(VecCopy(x, trial.solution));
+  }
   PetscCall(MatMult(local->matrix, x, b));
   PetscCall(KSPSolve(ksp, b, x));
   PetscCall(KSPDestroy(&ksp));
+  PetscCall(VecDestroy(&trial.solution));
+  PetscCall(VecDestroy(&trial.error));
   PetscCall(ConfirmEstimate(local->matrix, b, x, &trial));
   PetscCall(VecDestroy(&x));
   PetscCall(VecDestroy(&b));
