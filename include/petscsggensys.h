@@ -18,12 +18,22 @@ typedef enum {
   PCSG_GENSYS_ROUTE_ALGEBRAIC, /* levels from BoomerAMG */
 } PCSGGenSysRoute;
 
-/* Logically collective. Option: -pc_sggensys_type. */
+/* Sets how the levels are combined. Logically collective. Option: -pc_sggensys_type.
+     pc    a PCSG_GENSYS
+     type  orthogonal, the default, or bpx */
 PETSC_EXTERN PetscErrorCode PCSGGenSysSetType(PC pc, PCSGGenSysType type);
-/* Not collective. */
+
+/* Gets how the levels are combined. Not collective.
+     pc    a PCSG_GENSYS
+     type  output: the type */
 PETSC_EXTERN PetscErrorCode PCSGGenSysGetType(PC pc, PCSGGenSysType *type);
 
-/* Forces a route; set-up fails if the matrix cannot take it. Logically collective. Option: -pc_sggensys_route. */
+/* Forces a route; set-up fails if the matrix cannot take it. Logically collective. Option: -pc_sggensys_route.
+     pc     a PCSG_GENSYS
+     route  the route, or auto, the default */
 PETSC_EXTERN PetscErrorCode PCSGGenSysSetRoute(PC pc, PCSGGenSysRoute route);
-/* The route that the last set-up took, or before that the one asked for. Not collective. */
+
+/* Gets the route. Not collective.
+     pc     a PCSG_GENSYS
+     route  output: the one that the last set-up took, or before that the one asked for */
 PETSC_EXTERN PetscErrorCode PCSGGenSysGetRoute(PC pc, PCSGGenSysRoute *route);

@@ -1,8 +1,31 @@
 /* Runs hypre's BoomerAMG set-up and copies its levels out. PCHYPRE cannot do this: it hides the coarse nodes.
    Henson and Yang, BoomerAMG: a parallel algebraic multigrid solver and preconditioner, Appl. Numer. Math. 41, 2002. */
-#include "multilevel/coarsen.h"
+#include "multilevel/jacobi_interpolation.h"
+#include "sys/progress.h"
 #include <petscmathypre.h>
 #include <_hypre_parcsr_ls.h>
+
+typedef struct {
+  MPI_Comm comm;
+  const SGHierarchySettings *settings;
+  HYPRE_Solver amg; /* once a whole set-up has run */
+  Mat converted;    /* the matrix that hypre works on */
+} Source;
+
+/* hypre's arrays are read in place, so they must be in the host's memory. */
+static PetscErrorCode CopyToHypre(Source *source, Mat A, hypre_ParCSRMatrix **matrix)
+{
+  PetscFunctionBegin;
+  PetscCall(MatConvert(A, MATHYPRE, MAT_INITIAL_MATRIX, &source->converted));
+  PetscCall(MatHYPREGetParCSR(source->converted, matrix));
+  PetscCheck(
+      hypre_GetActualMemLocation(hypre_ParCSRMatrixMemoryLocation(*matrix)) == hypre_MEMORY_HOST &&
+          hypre_GetActualMemLocation(hypre_HandleMemoryLocation(hypre_handle())) == hypre_MEMORY_HOST,
+      source->comm, PETSC_ERR_SUP,
+      "This hypre keeps its matrices on a GPU, and algebraic hierarchies need them on the host; use a PETSc whose "
+      "hypre is built without GPU support, or -pc_type hypre");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static void InsertSorted(PetscInt column[], PetscScalar value[], PetscInt count, PetscInt newColumn,
                          PetscScalar newValue)
@@ -92,35 +115,41 @@ static PetscErrorCode RunSetUp(MPI_Comm comm, HYPRE_Solver amg, hypre_ParCSRMatr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGBoomerAMGCoarsen(Mat A, const SGHierarchySettings *settings, SGCoarseningStep steps[], PetscInt *count)
+/* The first step runs the whole set-up, and each copies one level out of it. */
+static PetscErrorCode TakeFromSetUp(void *context, PetscInt step, Mat A, SGCoarseningStep *coarser)
 {
-  MPI_Comm comm = PetscObjectComm((PetscObject)A);
+  Source *source = context;
   hypre_ParCSRMatrix *matrix;
-  HYPRE_Solver amg;
-  Mat converted;
   PetscInt size, fields;
 
   PetscFunctionBegin;
-  *count = 0;
   PetscCall(MatGetBlockSize(A, &fields));
   PetscCall(MatGetSize(A, &size, NULL));
-  if (settings->maxLevels < 2 || size <= settings->coarseSize) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MatConvert(A, MATHYPRE, MAT_INITIAL_MATRIX, &converted));
-  PetscCall(MatHYPREGetParCSR(converted, &matrix));
-  HYPRE_BoomerAMGCreate(&amg);
-  Configure(amg, settings);
-  HYPRE_BoomerAMGSetNumFunctions(amg, (HYPRE_Int)fields);
-  PetscCall(RunSetUp(comm, amg, matrix));
-
-  const hypre_ParAMGData *data = (hypre_ParAMGData *)amg;
-  *count = hypre_ParAMGDataNumLevels(data) - 1;
-  for (PetscInt k = 0; k < *count; k++) {
-    PetscCall(CopyFromHypre(comm, hypre_ParAMGDataPArray(data)[k], &steps[k].P));
-    PetscCall(CopyCoarseNodes(steps[k].P, hypre_ParAMGDataCFMarkerArray(data)[k], &steps[k].coarseNodes));
-    PetscCall(CopyFromHypre(comm, hypre_ParAMGDataAArray(data)[k + 1], &steps[k].coarseMatrix));
+  if (!step) {
+    if (source->settings->maxLevels < 2 || size <= source->settings->coarseSize) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(CopyToHypre(source, A, &matrix));
+    HYPRE_BoomerAMGCreate(&source->amg);
+    Configure(source->amg, source->settings);
+    HYPRE_BoomerAMGSetNumFunctions(source->amg, (HYPRE_Int)fields);
+    PetscCall(RunSetUp(source->comm, source->amg, matrix));
   }
-  HYPRE_BoomerAMGDestroy(amg);
-  PetscCall(MatDestroy(&converted));
+  const hypre_ParAMGData *data = (hypre_ParAMGData *)source->amg;
+  if (step + 1 >= hypre_ParAMGDataNumLevels(data)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CopyFromHypre(source->comm, hypre_ParAMGDataPArray(data)[step], &coarser->P));
+  PetscCall(CopyCoarseNodes(coarser->P, hypre_ParAMGDataCFMarkerArray(data)[step], &coarser->nodes));
+  PetscCall(CopyFromHypre(source->comm, hypre_ParAMGDataAArray(data)[step + 1], &coarser->matrix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGHierarchyCreate(Mat A, const SGHierarchySettings *settings, SGHierarchy **hierarchy)
+{
+  Source source = {.comm = PetscObjectComm((PetscObject)A), .settings = settings};
+
+  PetscFunctionBegin;
+  PetscCall(SGHierarchySettingsCheck(source.comm, settings));
+  PetscCall(SGHierarchyBuild(source.comm, A, TakeFromSetUp, &source, hierarchy));
+  if (source.amg) HYPRE_BoomerAMGDestroy(source.amg);
+  PetscCall(MatDestroy(&source.converted));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -152,32 +181,46 @@ static hypre_ParCSRMatrix *Interpolate(hypre_ParCSRMatrix *A, hypre_ParCSRMatrix
   return P;
 }
 
-/* The stages are called one by one, since a whole set-up would also form a Galerkin matrix that is not wanted. */
-PetscErrorCode SGBoomerAMGInterpolate(Mat A, const SGHierarchySettings *settings, SGCoarseningStep *step)
+/* Each level is coarsened from the Galerkin matrix of the smoothed prolongation, so hypre's stages are called one by
+   one. Harbrecht and Zaspel, On the algebraic construction of sparse multilevel approximations of elliptic tensor
+   product problems, section 2. */
+static PetscErrorCode CoarsenAndSmooth(void *context, PetscInt step, Mat A, SGCoarseningStep *coarser)
 {
+  Source *source = context;
+  const SGHierarchySettings *settings = source->settings;
   const HYPRE_Real maxRowSum = 0.9; /* BoomerAMG's default */
   hypre_ParCSRMatrix *matrix, *strong = NULL;
   hypre_IntArray *marks = NULL;
-  Mat converted;
   PetscInt size;
 
   PetscFunctionBegin;
   PetscCall(MatGetSize(A, &size, NULL));
-  if (size <= settings->coarseSize) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MatConvert(A, MATHYPRE, MAT_INITIAL_MATRIX, &converted));
-  PetscCall(MatHYPREGetParCSR(converted, &matrix));
+  if (step + 1 >= settings->maxLevels || size <= settings->coarseSize) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CopyToHypre(source, A, &matrix));
   hypre_BoomerAMGCreateS(matrix, settings->strength, maxRowSum, 1, NULL, &strong);
   const HYPRE_BigInt count = MarkCoarseNodes(matrix, strong, settings->coarsening, &marks);
   if (count > 0 && count < size) {
     hypre_ParCSRMatrix *P = Interpolate(matrix, strong, hypre_IntArrayData(marks), count, settings);
 
-    PetscCall(CopyFromHypre(PETSC_COMM_SELF, P, &step->P));
-    PetscCall(CopyCoarseNodes(step->P, marks, &step->coarseNodes));
+    PetscCall(CopyFromHypre(PETSC_COMM_SELF, P, &coarser->P));
+    PetscCall(CopyCoarseNodes(coarser->P, marks, &coarser->nodes));
     hypre_ParCSRMatrixDestroy(P);
   }
   HYPRE_ClearAllErrors();
   hypre_IntArrayDestroy(marks);
   hypre_ParCSRMatrixDestroy(strong);
-  PetscCall(MatDestroy(&converted));
+  PetscCall(MatDestroy(&source->converted));
+  if (!coarser->P) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SGProgress(source->comm, "levels of the hierarchy", step, 0));
+  PetscCall(SGSmoothProlongation(source->comm, A, settings, coarser));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGHierarchyCreateReplicated(MPI_Comm comm, Mat A, const SGHierarchySettings *settings,
+                                           SGHierarchy **hierarchy)
+{
+  PetscFunctionBegin;
+  PetscCall(SGHierarchySettingsCheck(comm, settings));
+  PetscCall(SGHierarchyBuild(comm, A, CoarsenAndSmooth, &(Source){.comm = comm, .settings = settings}, hierarchy));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,75 +1,44 @@
-/* Nested spaces by algebraic multigrid: BoomerAMG picks the coarse nodes and a first prolongation, Jacobi passes
-   smooth it, and Galerkin products give the coarse matrices.
-   Harbrecht and Zaspel, On the algebraic construction of sparse multilevel approximations of elliptic tensor product
-   problems, section 2. */
-#include "multilevel/coarsen.h"
+#include "multilevel/hierarchy.h"
 #include "multilevel/products.h"
-#include "sys/progress.h"
 #include <petscviewer.h>
 
-/* Takes over the matrices. */
-static PetscErrorCode CreateFromSteps(Mat finest, PetscInt count, const SGCoarseningStep steps[],
-                                      SGHierarchy **hierarchy)
+static PetscErrorCode GalerkinProduct(MPI_Comm comm, Mat A, Mat P, Mat *coarse)
 {
+  PetscBool sequential;
+
   PetscFunctionBegin;
-  PetscCall(PetscNew(hierarchy));
-  (*hierarchy)->levels = count + 1;
-  (*hierarchy)->A[count + 1] = finest;
-  for (PetscInt k = 0, l = count + 1; k < count; k++, l--) {
-    (*hierarchy)->P[l] = steps[k].P;
-    (*hierarchy)->coarse[l] = steps[k].coarseNodes;
-    (*hierarchy)->A[l - 1] = steps[k].coarseMatrix;
+  PetscCall(PetscObjectTypeCompare((PetscObject)A, MATSEQAIJ, &sequential));
+  if (sequential) PetscCall(SGTripleProduct(comm, NULL, A, P, coarse));
+  else {
+    PetscCall(MatPtAP(A, P, MAT_INITIAL_MATRIX, PETSC_DEFAULT, coarse));
+    PetscCall(MatProductClear(*coarse));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckSquare(Mat A)
+PetscErrorCode SGHierarchyBuild(MPI_Comm comm, Mat A, SGCoarsener *coarsen, void *context, SGHierarchy **hierarchy)
 {
-  PetscInt rows, columns;
+  SGCoarseningStep made[SG_MAX_LEVELS + 1] = {{NULL}}; /* from the finest level down */
+  PetscInt rows, columns, levels = 1;
 
   PetscFunctionBegin;
   PetscCall(MatGetSize(A, &rows, &columns));
-  PetscCheck(rows == columns && rows > 0, PetscObjectComm((PetscObject)A), PETSC_ERR_ARG_SIZ,
+  PetscCheck(rows == columns && rows > 0, comm, PETSC_ERR_ARG_SIZ,
              "A hierarchy needs a square matrix with at least one row, not %" PetscInt_FMT " x %" PetscInt_FMT, rows,
              columns);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGHierarchyCreate(Mat A, const SGHierarchySettings *settings, SGHierarchy **hierarchy)
-{
-  SGCoarseningStep steps[SG_MAX_LEVELS] = {{NULL}};
-  PetscInt count;
-  Mat finest;
-
-  PetscFunctionBegin;
-  PetscCall(SGHierarchySettingsCheck(PetscObjectComm((PetscObject)A), settings));
-  PetscCall(CheckSquare(A));
-  PetscCall(SGMatAsAIJ(A, &finest));
-  PetscCall(SGBoomerAMGCoarsen(finest, settings, steps, &count));
-  PetscCall(CreateFromSteps(finest, count, steps, hierarchy));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Each level is coarsened from the Galerkin matrix of the smoothed prolongation, so hypre makes one at a time. */
-PetscErrorCode SGHierarchyCreateReplicated(MPI_Comm comm, Mat A, const SGHierarchySettings *settings,
-                                           SGHierarchy **hierarchy)
-{
-  SGCoarseningStep steps[SG_MAX_LEVELS] = {{NULL}};
-  PetscInt count = 0;
-  Mat finest;
-
-  PetscFunctionBegin;
-  PetscCall(SGHierarchySettingsCheck(comm, settings));
-  PetscCall(CheckSquare(A));
-  PetscCall(SGMatAsAIJ(A, &finest));
-  for (A = finest; count < settings->maxLevels - 1; A = steps[count++].coarseMatrix) {
-    PetscCall(SGBoomerAMGInterpolate(A, settings, &steps[count]));
-    if (!steps[count].P) break;
-    PetscCall(SGProgress(comm, "levels of the hierarchy", count, 0));
-    PetscCall(SGSmoothProlongation(comm, A, settings, &steps[count]));
-    PetscCall(SGTripleProduct(comm, NULL, A, steps[count].P, &steps[count].coarseMatrix));
+  PetscCall(SGMatAsAIJ(A, &made[0].matrix));
+  for (SGCoarseningStep *next = made + 1; levels < SG_MAX_LEVELS; levels++, next++) {
+    PetscCall(coarsen(context, levels - 1, next[-1].matrix, next));
+    if (!next->P) break;
+    if (!next->matrix) PetscCall(GalerkinProduct(comm, next[-1].matrix, next->P, &next->matrix));
   }
-  PetscCall(CreateFromSteps(finest, count, steps, hierarchy));
+  PetscCall(PetscNew(hierarchy));
+  (*hierarchy)->levels = levels;
+  for (PetscInt l = 1; l <= levels; l++) {
+    (*hierarchy)->A[l] = made[levels - l].matrix;
+    (*hierarchy)->P[l] = made[levels - l + 1].P;
+    (*hierarchy)->coarse[l] = made[levels - l + 1].nodes;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -91,21 +60,23 @@ PetscErrorCode SGCheckProlongations(MPI_Comm comm, Mat A, PetscInt count, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The context lists the prolongations from the finest, and ends with NULL. */
+static PetscErrorCode TakeGiven(void *context, PetscInt step, PETSC_UNUSED Mat A, SGCoarseningStep *coarser)
+{
+  const Mat P = ((Mat *)context)[step];
+
+  return P ? SGMatAsAIJ(P, &coarser->P) : PETSC_SUCCESS;
+}
+
 PetscErrorCode SGHierarchyCreateFromProlongations(MPI_Comm comm, Mat A, PetscInt count, const Mat prolongations[],
                                                   SGHierarchy **hierarchy)
 {
-  SGCoarseningStep steps[SG_MAX_LEVELS] = {{NULL}};
-  Mat finest;
+  Mat given[SG_MAX_LEVELS] = {NULL};
 
   PetscFunctionBegin;
-  PetscCall(CheckSquare(A));
   PetscCall(SGCheckProlongations(comm, A, count, prolongations));
-  PetscCall(SGMatAsAIJ(A, &finest));
-  for (PetscInt k = 0; k < count; k++) {
-    PetscCall(SGMatAsAIJ(prolongations[count - 1 - k], &steps[k].P));
-    PetscCall(SGTripleProduct(comm, NULL, k ? steps[k - 1].coarseMatrix : finest, steps[k].P, &steps[k].coarseMatrix));
-  }
-  PetscCall(CreateFromSteps(finest, count, steps, hierarchy));
+  for (PetscInt k = 0; k < count; k++) given[k] = prolongations[count - 1 - k];
+  PetscCall(SGHierarchyBuild(comm, A, TakeGiven, given, hierarchy));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -37,16 +37,28 @@ PETSC_INTERN SGHierarchySettings SGHierarchySmoothSettings(void);
 PETSC_INTERN PetscErrorCode SGHierarchySettingsCheck(MPI_Comm comm, const SGHierarchySettings *settings);
 PETSC_INTERN PetscErrorCode SGHierarchySettingsView(const SGHierarchySettings *settings, PetscViewer ascii);
 
-/* By a single BoomerAMG set-up. A is square, of any type that converts to AIJ; it may be nonsymmetric or singular.
-   Collective. */
+/* One step from a level to the next coarser one. Only P is required. */
+typedef struct {
+  Mat P, matrix;
+  IS nodes;
+} SGCoarseningStep;
+
+/* Makes step 0, 1, ... down from the level whose matrix is A, or leaves P NULL to make that level the coarsest. */
+typedef PetscErrorCode SGCoarsener(void *context, PetscInt step, Mat A, SGCoarseningStep *coarser);
+
+/* Every hierarchy is built by this; the next three only supply their coarsener. A is square and converts to AIJ. It
+   lives on comm, or is sequential and the same on all its ranks, which then share the work. Collective. */
+PETSC_INTERN PetscErrorCode SGHierarchyBuild(MPI_Comm comm, Mat A, SGCoarsener *coarsen, void *context,
+                                             SGHierarchy **hierarchy);
+
+/* By a single BoomerAMG set-up. A may be nonsymmetric or singular. Collective. */
 PETSC_INTERN PetscErrorCode SGHierarchyCreate(Mat A, const SGHierarchySettings *settings, SGHierarchy **hierarchy);
 
-/* A hierarchy that every rank holds whole and that no rank count changes, from a sequential A that is the same on
-   every rank. The ranks share the work. Collective. */
+/* From a sequential A, with smoothed prolongations that no rank count changes. Collective. */
 PETSC_INTERN PetscErrorCode SGHierarchyCreateReplicated(MPI_Comm comm, Mat A, const SGHierarchySettings *settings,
                                                         SGHierarchy **hierarchy);
 
-/* The same from sequential prolongations, coarsest first. Collective. */
+/* From a sequential A and sequential prolongations, coarsest first. Collective. */
 PETSC_INTERN PetscErrorCode SGHierarchyCreateFromProlongations(MPI_Comm comm, Mat A, PetscInt count,
                                                                const Mat prolongations[], SGHierarchy **hierarchy);
 PETSC_INTERN PetscErrorCode SGCheckProlongations(MPI_Comm comm, Mat A, PetscInt count, const Mat prolongations[]);

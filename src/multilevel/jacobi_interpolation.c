@@ -2,7 +2,7 @@
    dropped and each row is scaled back to its sum. hypre's own version corrupts the coarse rows.
    Harbrecht and Zaspel, On the algebraic construction of sparse multilevel approximations of elliptic tensor product
    problems, sections 2.1 and 4. */
-#include "multilevel/coarsen.h"
+#include "multilevel/jacobi_interpolation.h"
 #include "multilevel/products.h"
 
 typedef struct {
@@ -83,11 +83,11 @@ PetscErrorCode SGSmoothProlongation(MPI_Comm comm, Mat A, const SGHierarchySetti
 
   PetscFunctionBegin;
   PetscCall(SGMatGetSparse(A, &pass.A));
-  PetscCall(ISGetLocalSize(step->coarseNodes, &count));
+  PetscCall(ISGetLocalSize(step->nodes, &count));
   PetscCall(PetscCalloc2(pass.A.rows, &pass.isCoarse, count + 1, &pass.magnitude));
-  PetscCall(ISGetIndices(step->coarseNodes, &coarse));
+  PetscCall(ISGetIndices(step->nodes, &coarse));
   for (PetscInt k = 0; k < count; k++) pass.isCoarse[coarse[k]] = PETSC_TRUE;
-  PetscCall(ISRestoreIndices(step->coarseNodes, &coarse));
+  PetscCall(ISRestoreIndices(step->nodes, &coarse));
   for (PetscInt k = 0; k < settings->jacobiPasses; k++) {
     Mat previous = step->P;
 

@@ -1,52 +1,64 @@
 /* Each lane runs its own preconditioned CG, and all share every pass over the matrices. The V-cycle smooths by a
    forward Gauss-Seidel step before the correction and a backward one after it, which keeps it symmetric.
    Harbrecht and Zaspel, On the algebraic construction of sparse multilevel approximations of elliptic tensor product
-   problems, algorithm 2 and section 3.3. */
+   problems, section 3.3. */
 #include "multilevel/lanecg.h"
+#include "multilevel/vcycle.h"
 
+/* Not tuned: a solve takes some ten. */
 enum { MAX_ITERATIONS = 500 };
 
+/* b and x point at the current level. The next coarser one follows it in memory. */
+typedef struct {
+  const SGLaneCycle *cycle;
+  SGLanes *b, *x, *residual;
+} Position;
+
 /* From x = 0 a forward step reads only the lower triangle, and leaves a residual of minus the upper one times x. */
-SG_INLINE void SmoothFromZero(const SGLaneLevel *level, const SGLanes b[], SGLanes x[], SGLanes residual[])
+static PetscErrorCode Descend(void *context, PetscInt l)
 {
+  Position *at = context;
+  const SGLaneLevel *level = &at->cycle->level[l];
   const SGSparse A = level->A;
   const PetscInt *diagonal = level->diagonal;
+  SGLanes *b = at->b, *x = at->x, *residual = at->residual;
 
   for (PetscInt i = 0; i < A.rows; i++)
     x[i] = (b[i] - SGSparseSum(&A, A.start[i], diagonal[i], x)) * (1 / A.value[diagonal[i]]);
   for (PetscInt i = 0; i < A.rows; i++) residual[i] = -SGSparseSum(&A, diagonal[i] + 1, A.start[i + 1], x);
+  at->b += A.rows;
+  at->x += A.rows;
+  SGSparseMult(&level->R, residual, SGContiguousRows(at->b));
+  return PETSC_SUCCESS;
 }
 
-SG_INLINE void SmoothBackwards(const SGLaneLevel *level, const SGLanes b[], SGLanes x[])
+static PetscErrorCode SolveCoarsest(void *context)
 {
+  const Position *at = context;
+
+  SGCopyRows(at->cycle->level[1].A.rows, SGContiguousRows(at->b), SGContiguousRows(at->x));
+  SGSupernodalSolve(at->cycle->coarsest, SGContiguousRows(at->x), at->residual);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Ascend(void *context, PetscInt l)
+{
+  Position *at = context;
+  const SGLaneLevel *level = &at->cycle->level[l];
   const SGSparse A = level->A;
   const PetscInt *diagonal = level->diagonal;
+  SGLanes *b = at->b -= A.rows, *x = at->x -= A.rows;
 
+  SGSparseMultAdd(&level->P, x + A.rows, SGContiguousRows(x));
   for (PetscInt i = A.rows - 1; i >= 0; i--)
     x[i] += (b[i] - SGSparseSum(&A, A.start[i], A.start[i + 1], x)) * (1 / A.value[diagonal[i]]);
+  return PETSC_SUCCESS;
 }
 
-/* b and x hold the finest level first, then the others. */
-SG_INLINE void VCycle(const SGLaneCycle *cycle, SGLanes *b, SGLanes *x, SGLanes residual[])
+/* None of its steps can fail. */
+static void VCycle(const SGLaneCycle *cycle, SGLanes *b, SGLanes *x, SGLanes residual[])
 {
-  for (PetscInt l = cycle->levels; l > 1; l--) {
-    const SGLaneLevel *level = &cycle->level[l];
-
-    SmoothFromZero(level, b, x, residual);
-    b += level->A.rows;
-    x += level->A.rows;
-    SGSparseMult(&level->R, residual, SGContiguousRows(b));
-  }
-  SGCopyRows(cycle->level[1].A.rows, SGContiguousRows(b), SGContiguousRows(x));
-  SGSupernodalSolve(cycle->coarsest, SGContiguousRows(x), residual);
-  for (PetscInt l = 2; l <= cycle->levels; l++) {
-    const SGLaneLevel *level = &cycle->level[l];
-
-    SGSparseMultAdd(&level->P, x, SGContiguousRows(x - level->A.rows));
-    b -= level->A.rows;
-    x -= level->A.rows;
-    SmoothBackwards(level, b, x);
-  }
+  (void)SGVCycle((SGVCycleSteps){Descend, SolveCoarsest, Ascend}, cycle->levels, &(Position){cycle, b, x, residual});
 }
 
 static size_t RowsOnAllLevels(const SGLaneCycle *cycle)

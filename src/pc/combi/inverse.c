@@ -3,6 +3,7 @@
    positive definite. */
 #include "pc/combi/inverse.h"
 
+/* Not tuned: any level this small is factored at once. */
 enum { CYCLE_COARSE_SIZE = 200 };
 
 PetscErrorCode SGInverseCreate(Mat A, SGInverse **inverse)

@@ -7,29 +7,20 @@ static const char *const typeNames[] = {"orthogonal", "bpx", "PCSGGenSysType", "
 const char *const SGGenSysRouteNames[] = {
     "auto", "sparse", "grid", "fdm", "algebraic", "PCSGGenSysRoute", "PCSG_GENSYS_ROUTE_", NULL};
 
-/* Gauss-Seidel can diverge on an indefinite matrix. The first preconditioned residual is then huge, and a Krylov method
-   that tests it would take its fall for convergence. */
-static PetscErrorCode ApplyCycle(PC pc, PetscBool transpose, Vec x, Vec y)
+static PetscErrorCode ApplyRoute(PC pc, PetscBool transpose, Vec x, Vec y)
 {
-  PC_SGGenSys *g = pc->data;
+  const PC_SGGenSys *g = pc->data;
 
-  PetscFunctionBegin;
-  PetscCheck(g->cycle.gain <= SGLargestGain || g->testsTrueResidual, PetscObjectComm((PetscObject)pc),
-             PETSC_ERR_ARG_INCOMP,
-             "The algebraic cycle magnifies errors by %.0e, so the matrix is probably indefinite; use %s-pc_type lu, "
-             "or -ksp_type fgmres, which tests the true residual",
-             g->cycle.gain, g->asked == PCSG_GENSYS_ROUTE_AUTO ? "" : "-pc_sggensys_route auto, ");
-  PetscCall(SGStructuredApply(pc, SGCycleSolve, &g->cycle, transpose, x, y));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (!g->route || pc->failedreason == PC_SETUP_ERROR) return VecSet(y, INFINITY);
+  return g->route->apply(pc, g->taken.state, transpose, x, y);
 }
 
 static PetscErrorCode Apply(PC pc, PetscBool transpose, Vec x, Vec y)
 {
-  PC_SGGenSys *g = pc->data;
+  const PC_SGGenSys *g = pc->data;
 
-  if (g->sparse) return SGGenSysSparseApply(g->sparse, x, y);
-  if (g->cycle.hierarchy) return ApplyCycle(pc, transpose, x, y);
-  return SGStructuredApply(pc, SGFittedSolve, &g->structured.fitted, transpose, x, y);
+  if (!g->underRichardson || !g->richardson.steps) return ApplyRoute(pc, transpose, x, y);
+  return SGRichardsonApply(&g->richardson, ApplyRoute, pc, transpose, x, y);
 }
 
 static PetscErrorCode PCApply_SGGenSys(PC pc, Vec x, Vec y)
@@ -47,13 +38,22 @@ static PetscErrorCode PCApplyTranspose_SGGenSys(PC pc, Vec x, Vec y)
 
 static PetscErrorCode PCPreSolve_SGGenSys(PC pc, KSP ksp, Vec b, Vec x)
 {
+  PC_SGGenSys *g = pc->data;
   KSPNormType norm;
 
   PetscFunctionBegin;
   PetscCall(SGStructuredPreSolve(pc, ksp, b, x));
   PetscCall(KSPGetNormType(ksp, &norm));
-  ((PC_SGGenSys *)pc->data)->testsTrueResidual = (PetscBool)(norm == KSP_NORM_UNPRECONDITIONED);
+  g->testsTrueResidual = (PetscBool)(norm == KSP_NORM_UNPRECONDITIONED);
+  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPRICHARDSON, &g->underRichardson));
+  if (g->underRichardson && !g->richardson.steps) PetscCall(SGRichardsonSetUp(pc, &g->richardson));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PCPostSolve_SGGenSys(PC pc, KSP ksp, Vec b, Vec x)
+{
+  ((PC_SGGenSys *)pc->data)->underRichardson = PETSC_FALSE;
+  return SGStructuredPostSolve(pc, ksp, b, x);
 }
 
 static PetscErrorCode PCSetFromOptions_SGGenSys(PC pc, SGOptionItems PetscOptionsObject)
@@ -84,16 +84,15 @@ static PetscErrorCode PCView_SGGenSys(PC pc, PetscViewer viewer)
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &isAscii));
   if (!isAscii) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer, "  type: %s\n", typeNames[g->type]));
-  if (g->taken)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  route: %s, because %s\n", SGGenSysRouteNames[g->taken], g->reason));
+  if (g->route)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  route: %s, because %s\n", SGGenSysRouteNames[g->taken.name],
+                                     g->taken.reason));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  route: %s, not yet set up\n", SGGenSysRouteNames[g->asked]));
   PetscCall(SGStructuredView(pc, viewer));
-  if (!g->cycle.hierarchy) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  %s cycle on these levels:\n",
-                                   g->cycle.additive ? "additive" : "multiplicative"));
-  PetscCall(PetscViewerASCIIAddTab(viewer, 2));
-  PetscCall(SGHierarchyView(g->cycle.hierarchy, viewer));
-  PetscCall(PetscViewerASCIISubtractTab(viewer, 2));
+  if (g->route && g->route->view) PetscCall(g->route->view(g->taken.state, viewer));
+  if (g->richardson.steps > 1)
+    PetscCall(
+        PetscViewerASCIIPrintf(viewer, "  under Richardson: %" PetscInt_FMT " Chebyshev steps\n", g->richardson.steps));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -102,11 +101,9 @@ static PetscErrorCode PCReset_SGGenSys(PC pc)
   PC_SGGenSys *g = pc->data;
 
   PetscFunctionBegin;
-  PetscCall(SGGenSysSparseDestroy(&g->sparse));
-  PetscCall(SGCycleReset(&g->cycle));
+  PetscCall(SGGenSysDropRoute(g));
   PetscCall(SGStructuredReset(pc));
-  g->taken = PCSG_GENSYS_ROUTE_AUTO;
-  g->cycleIterations = 0;
+  g->beaten = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -129,7 +126,7 @@ PETSC_INTERN PetscErrorCode PCCreate_SGGenSys(PC pc)
   pc->ops->apply = PCApply_SGGenSys;
   pc->ops->applytranspose = PCApplyTranspose_SGGenSys;
   pc->ops->presolve = PCPreSolve_SGGenSys;
-  pc->ops->postsolve = SGStructuredPostSolve;
+  pc->ops->postsolve = PCPostSolve_SGGenSys;
   pc->ops->setfromoptions = PCSetFromOptions_SGGenSys;
   pc->ops->view = PCView_SGGenSys;
   pc->ops->reset = PCReset_SGGenSys;
@@ -182,6 +179,6 @@ PetscErrorCode PCSGGenSysGetRoute(PC pc, PCSGGenSysRoute *route)
   SGCheckObject(pc, PC_CLASSID, PCSG_GENSYS);
   SGCheckPointer(route);
   const PC_SGGenSys *g = pc->data;
-  *route = g->taken ? g->taken : g->asked;
+  *route = g->route ? g->taken.name : g->asked;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,22 +1,38 @@
-/* The data of PCSG_GENSYS. */
+/* The data of PCSG_GENSYS, and what a route provides. */
 #pragma once
 
 #include <petscsggensys.h>
 #include "pc/fdm/structured.h"
-#include "pc/gensys/cycle.h"
-#include "pc/gensys/sparse.h"
+#include "pc/gensys/richardson.h"
+#include <petsc/private/pcimpl.h>
 
-/* A cycle that magnifies errors by more than this costs the preconditioned residual too many of its digits. */
-static const double SGLargestGain = 1e3;
+/* What a route makes of a matrix. */
+typedef struct {
+  PCSGGenSysRoute name; /* auto if the route declines */
+  const char *reason;   /* for that; on entry, the reason of the route tried before */
+  double iterations;    /* that a trial solve predicts; 0 if there is no need to look further */
+  void *state;
+} SGRouteResult;
+
+/* All are collective. setUp() declines if it would need more iterations than the limit. The last two may be NULL. */
+typedef struct {
+  PetscErrorCode (*setUp)(PC pc, double limit, SGRouteResult *result);
+  PetscErrorCode (*apply)(PC pc, void *state, PetscBool transpose, Vec x, Vec y);
+  PetscErrorCode (*view)(void *state, PetscViewer ascii);
+  PetscErrorCode (*destroy)(void *state);
+} SGRoute;
+
+PETSC_INTERN const SGRoute SGRouteFitted, SGRouteAdditiveGrid, SGRouteAlgebraic, SGRouteDirect;
 
 typedef struct {
-  SGStructured structured;
+  SGStructured structured; /* what is known of the matrix, for all routes */
   PCSGGenSysType type;
-  PCSGGenSysRoute asked, taken; /* "taken" is auto until a set-up has chosen */
-  const char *reason;
-  double cycleIterations; /* predicted for the algebraic route when it last lost to a poor fit; else 0 */
-  SGGenSysSparse sparse;
-  SGCycle cycle;               /* of the algebraic route, and of type bpx on the grid route */
+  PCSGGenSysRoute asked;
+  const SGRoute *route; /* NULL until a set-up has chosen */
+  SGRouteResult taken;
+  double beaten; /* the iterations of the algebraic route when it last lost to a poor fit; else 0 */
+  SGRichardson richardson;
+  PetscBool underRichardson;   /* during such a solve */
   PetscBool testsTrueResidual; /* of the KSP that solved last */
 } PC_SGGenSys;
 
@@ -24,3 +40,7 @@ PETSC_INTERN const char *const SGGenSysRouteNames[];
 
 /* Chooses a route and sets it up. Collective. */
 PETSC_INTERN PetscErrorCode PCSetUp_SGGenSys(PC pc);
+PETSC_INTERN PetscErrorCode SGGenSysDropRoute(PC_SGGenSys *g);
+
+/* Finds the grid of an assembled matrix for a fit, which must follow, or gives the reason against one. Collective. */
+PETSC_INTERN PetscErrorCode SGGenSysFindGrid(PC pc, PetscBool *found, const char **reason);

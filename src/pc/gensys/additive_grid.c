@@ -1,9 +1,13 @@
-/* Of all the tensor products of levels, an additive preconditioner with diagonal scalings needs only those on which the
+/* The route grid with type bpx.
+
+   Of all the tensor products of levels, an additive preconditioner with diagonal scalings needs only those on which the
    directions are about equally stiff; the others make its condition number grow. So each step coarsens the stiffest
    axes of each field.
    Griebel and Oswald, On additive Schwarz preconditioners for sparse grid discretizations. */
-#include "pc/gensys/tensor_levels.h"
+#include "pc/gensys/gensys.h"
+#include "multilevel/cycle.h"
 
+/* Any size that is cheap to invert would do. */
 enum { COARSEST_SIZE = 32 };
 
 typedef struct {
@@ -19,6 +23,11 @@ typedef struct {
   Axis axis[SG_GRID_MAX_DIM];
   PetscInt first[2], count[2]; /* of its unknowns before and after the current step */
 } Field;
+
+typedef struct {
+  const SGStructured *matrix;
+  Field *field;
+} Grid;
 
 static double Stiffness(const Axis *axis, double shift)
 {
@@ -43,6 +52,7 @@ static void PlanStep(double shift, PetscInt first, Field *field)
   field->first[1] = first;
   field->count[1] = field->dim > 0;
   for (Axis *axis = field->axis; axis < field->axis + field->dim; axis++) {
+    /* A step divides the stiffness by about 4, so a threshold between 1 and 4 keeps the axes closest together. */
     axis->coarsened = Stiffness(axis, shift) >= stiffest / 2.5 ? PETSC_TRUE : PETSC_FALSE;
     field->count[1] *= axis->levels.level[axis->level + axis->coarsened].size;
   }
@@ -107,14 +117,15 @@ static PetscErrorCode FillCoarser(const Field *field, Mat P)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The prolongation into the space of A, or NULL if that is the coarsest. */
-static PetscErrorCode CreateProlongation(const SGAssembled *assembled, const SGFitted *fitted, Field field[],
-                                         PetscInt step, Mat A, Mat *P)
+static PetscErrorCode Coarsen(void *context, PetscInt step, Mat A, SGCoarseningStep *coarser)
 {
+  const SGAssembled *assembled = &((Grid *)context)->matrix->assembled;
+  const SGFitted *fitted = &((Grid *)context)->matrix->fitted;
+  Field *field = ((Grid *)context)->field;
+  Mat *P = &coarser->P;
   PetscInt rows, size, columns = 0;
 
   PetscFunctionBegin;
-  *P = NULL;
   for (PetscInt f = 0; f < fitted->fields; columns += field[f++].count[1])
     PlanStep(fitted->solver[f].sum.axis[0].shift, columns, &field[f]);
   PetscCall(MatGetLocalSize(A, &rows, NULL));
@@ -153,43 +164,44 @@ static PetscErrorCode DestroyField(Field *field)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateFinest(const SGLocalRows *local, const double scale[], Mat *A, Vec *rowScale)
+/* If the fit scales the rows to make the matrix symmetric, the hierarchy is that of the scaled matrix. */
+static PetscErrorCode SetUp(PC pc, PETSC_UNUSED double limit, SGRouteResult *result)
 {
+  PC_SGGenSys *g = pc->data;
+  const SGLocalRows *local = &g->structured.assembled.local;
+  SGFitted *fitted = &g->structured.fitted;
+  Grid grid = {&g->structured, NULL};
+  PetscBool found = PETSC_FALSE;
+  SGHierarchy *hierarchy;
+  SGCycle *cycle;
+  Vec rowScale = NULL;
+  Mat scaled = NULL;
+
   PetscFunctionBegin;
-  if (!scale) PetscCall(SGMatAsAIJ(local->matrix, A));
-  else {
-    PetscCall(MatCreateVecs(local->matrix, NULL, rowScale));
-    PetscCall(VecPlaceArray(*rowScale, scale));
-    PetscCall(MatDuplicate(local->matrix, MAT_COPY_VALUES, A));
-    PetscCall(MatDiagonalScale(*A, *rowScale, NULL));
+  if (g->type == PCSG_GENSYS_BPX) PetscCall(SGGenSysFindGrid(pc, &found, &result->reason));
+  if (!found) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SGFittedSetUpAxes(fitted));
+  if (fitted->before.value) {
+    PetscCall(MatCreateVecs(local->matrix, NULL, &rowScale));
+    PetscCall(VecPlaceArray(rowScale, fitted->before.value));
+    PetscCall(MatDuplicate(local->matrix, MAT_COPY_VALUES, &scaled));
+    PetscCall(MatDiagonalScale(scaled, rowScale, NULL));
   }
+  PetscCall(PetscCalloc1(fitted->fields, &grid.field));
+  for (PetscInt f = 0; f < fitted->fields; f++) PetscCall(CreateField(&fitted->solver[f].sum, &grid.field[f]));
+  PetscCall(SGHierarchyBuild(local->comm, scaled ? scaled : local->matrix, Coarsen, &grid, &hierarchy));
+  for (PetscInt f = 0; f < fitted->fields; f++) PetscCall(DestroyField(&grid.field[f]));
+  PetscCall(PetscFree(grid.field));
+  PetscCall(MatDestroy(&scaled));
+  PetscCall(SGCycleCreate(hierarchy, PETSC_TRUE, &cycle));
+  cycle->rowScale = rowScale;
+  *result = (SGRouteResult){PCSG_GENSYS_ROUTE_GRID, "the grid is structured", 0, cycle};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGHierarchyCreateOnGrid(const SGAssembled *assembled, const SGFitted *fitted, SGHierarchy **hierarchy,
-                                       Vec *rowScale)
+static PetscErrorCode Apply(PC pc, void *state, PetscBool transpose, Vec x, Vec y)
 {
-  Mat A[SG_MAX_LEVELS] = {NULL}, P[SG_MAX_LEVELS] = {NULL}; /* from the finest level down */
-  PetscInt steps = 0;
-  Field *field;
-
-  PetscFunctionBegin;
-  PetscCall(CreateFinest(&assembled->local, fitted->before.value, &A[0], rowScale));
-  PetscCall(PetscCalloc1(fitted->fields, &field));
-  for (PetscInt f = 0; f < fitted->fields; f++) PetscCall(CreateField(&fitted->solver[f].sum, &field[f]));
-  for (; steps < SG_MAX_LEVELS - 1; steps++) {
-    PetscCall(CreateProlongation(assembled, fitted, field, steps, A[steps], &P[steps]));
-    if (!P[steps]) break;
-    PetscCall(MatPtAP(A[steps], P[steps], MAT_INITIAL_MATRIX, PETSC_DEFAULT, &A[steps + 1]));
-    PetscCall(MatProductClear(A[steps + 1]));
-  }
-  for (PetscInt f = 0; f < fitted->fields; f++) PetscCall(DestroyField(&field[f]));
-  PetscCall(PetscFree(field));
-  PetscCall(PetscNew(hierarchy));
-  (*hierarchy)->levels = steps + 1;
-  for (PetscInt k = 0; k <= steps; k++) {
-    (*hierarchy)->A[steps + 1 - k] = A[k];
-    (*hierarchy)->P[steps + 1 - k] = P[k];
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return SGStructuredApply(pc, SGCycleSolve, state, transpose, x, y);
 }
+
+const SGRoute SGRouteAdditiveGrid = {SetUp, Apply, SGCycleView, SGCycleDestroy};
