@@ -65,7 +65,7 @@ for check; do
   declare -F "check_$check" >/dev/null || { echo "There is no check '$check'; the top of $0 lists them." >&2; exit 2; }
 done
 install_packages ninja-build g++ git file dpkg-dev clang clang-format clang-tidy flake8 mypy gmsh \
-  libpetsc3.18-dev-examples libpetsc-real3.18-dbg \
+  libpetsc3.18-dev-examples libpetsc-real3.18-dbg python3-dolfinx-real \
   libpetsc64-real-dev libslepc-real-dev python3-petsc4py-real python3-numpy python3-scipy python3-matplotlib
 for check; do
   echo "== $check, at $SECONDS s"
