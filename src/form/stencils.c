@@ -137,7 +137,7 @@ static PetscErrorCode AllocateRows(const SGGrids *grids, Rows *rows)
 PetscErrorCode SGSubgridStencils(SGSpace space, SGIntegrand *integrand, Mat *stencils)
 {
   SGGrids grids;
-  Rows rows = {NULL};
+  Rows rows = {0};
 
   PetscFunctionBegin;
   PetscCall(SGGridsOpen(space, integrand, SG_INTEGRATE_PAIRS, SG_GENSYS, &grids));

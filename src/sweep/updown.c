@@ -78,7 +78,7 @@ static PetscErrorCode Recurse(SGLayout layout, SGOrder order, PetscInt count, co
   const PetscInt arrays = last->both.arrays;
   const PetscBool exact = (PetscBool)(order == SG_ALL_COUPLINGS);
   const PetscBool split = (PetscBool)(room > 0 && layout->set->top[last->direction] > 1);
-  SGArray upper[SG_MAX_ARRAYS] = {{NULL}};
+  SGArray upper[SG_MAX_ARRAYS] = {0};
 
   PetscFunctionBegin;
   if (count == 1) {
@@ -111,7 +111,7 @@ PetscErrorCode SGUpDownApplyInOrder(SGLayout layout, SGOrder order, PetscInt cou
                                     PetscScalar *const local[])
 {
   const PetscBool inTurn = (PetscBool)(order == SG_RISING || order == SG_FALLING);
-  SGArray array[SG_MAX_ARRAYS] = {{NULL}};
+  SGArray array[SG_MAX_ARRAYS] = {0};
 
   PetscFunctionBegin;
   if (!count) PetscFunctionReturn(PETSC_SUCCESS);
