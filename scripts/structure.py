@@ -11,7 +11,7 @@ LAYERS = ["", "study", "pc", "mat", "dm", "stencil", "form", "space", "axis", "m
 # The headers in axis/KIND/ that files outside axis/ may include, as patterns for Path.match(): a fast path.
 OPEN_AXIS_HEADERS = ["axis/hat/sine/sine.h"]
 
-RAISES = r"\b(PetscCall([A-Z]\w*)?|PetscCheck|SETERRQ|SGCheck(All|Pointer|Object)|SGBeginChecks\w*|SGCallAll|Expect\w*)\("
+RAISES = r"\b(PetscCall([A-Z]\w*)?|PetscCheck|SETERRQ|SGCheck(All|Pointer|Object)|SGBeginChecks\w*|SGCallAll)\("
 
 
 def layer(path: Path) -> str:

@@ -18,7 +18,7 @@ static PetscErrorCode GalerkinProduct(MPI_Comm comm, Mat A, Mat P, Mat *coarse)
 
 PetscErrorCode SGHierarchyBuild(MPI_Comm comm, Mat A, SGCoarsener *coarsen, void *context, SGHierarchy **hierarchy)
 {
-  SGCoarseningStep made[SG_MAX_LEVELS + 1] = {{NULL}}; /* from the finest level down */
+  SGCoarseningStep made[SG_MAX_LEVELS + 1] = {0}; /* from the finest level down */
   PetscInt rows, columns, levels = 1;
 
   PetscFunctionBegin;

@@ -87,7 +87,7 @@ PetscErrorCode SGOperatorAppendGeneral(Mat_SGOperator *op, PetscInt test, PetscI
 
 PetscErrorCode SGOperatorPullBack(Mat_SGOperator *op)
 {
-  const SGCoefficient one = {NULL};
+  const SGCoefficient one = {0};
   PetscReal *alpha = op->constant.alpha, least = alpha[0];
 
   PetscFunctionBegin;
