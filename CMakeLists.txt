@@ -50,7 +50,6 @@ target_link_libraries(petscsg PUBLIC ${PETSCSG_PUBLIC_LIBRARIES} PRIVATE ${PETSC
 if(NOT APPLE)
   # From a name like libpetscsg.0.dylib PETSc would derive the wrong function to call.
   set_target_properties(petscsg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-  target_link_options(petscsg PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/src/sys/exports.map")
   # A program may use the types by name alone, and --as-needed would then drop the library.
   target_link_options(petscsg INTERFACE
                       "LINKER:--push-state,--no-as-needed,$<TARGET_FILE:petscsg::petscsg>,--pop-state")

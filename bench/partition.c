@@ -17,7 +17,7 @@ static void AddShares(SGPartition partition, PetscInt group, PetscInt block, dou
   }
 }
 
-/* In one MatMult two fields visit each further group. Both come home, except that only one leaves the last. */
+/* In one MatMult two arrays visit each further group. Both come home, except that only one leaves the last. */
 static void CountReceived(SGPartition partition, double received[])
 {
   for (PetscInt g = 1; g < partition->groups; g++) {
@@ -54,7 +54,7 @@ int main(int argc, char **argv)
   }
   PetscCall(SGAxisDestroy(&axis));
   PetscCall(SGLevelSetCreateFromRule(PETSC_COMM_SELF, &rule, extent, &set));
-  PetscCall(SGPartitionCreate(set, extent, ranks, &partition));
+  PetscCall(SGPartitionCreate(set, extent, ranks, PETSC_FALSE, &partition));
   PetscCall(PetscCalloc1(ranks, &received));
   CountReceived(partition, received);
   for (PetscInt rank = 0; rank < ranks; rank++) most = fmax(most, received[rank]), total += received[rank];

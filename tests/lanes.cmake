@@ -1,4 +1,7 @@
 # Each version of the kernels alone, and all three in one job, as on a cluster of different machines.
+if(PETSCSG_LANES OR PETSCSG_SANITIZE)
+  return() # such a build has one width
+endif()
 foreach(lanes 2 4)
   foreach(name sine slabs)
     petscsg_add_test(${name}.lanes${lanes} RANKS 1 COMMAND env PETSCSG_LANES=${lanes} $<TARGET_FILE:test_${name}>)

@@ -40,10 +40,7 @@ PetscErrorCode SGArrayMoveBegin(SGLayout layout, SGArray *array, PetscInt group)
 
   PetscFunctionBegin;
   if (array->group == group) PetscFunctionReturn(PETSC_SUCCESS);
-  if (from && array->changed) {
-    PetscCall(SGExchangeBegin(from, 0, SG_RETURN, array->home, array->ghosts, &array->transfer));
-    PetscCall(SGExchangeEnd(&array->transfer));
-  }
+  if (from && array->changed) PetscCall(SGLayoutExchange(from, SG_RETURN, array->home, array->ghosts));
   if (to) PetscCall(SGExchangeBegin(to, 0, SG_FETCH, array->home, array->ghosts, &array->transfer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

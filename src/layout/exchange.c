@@ -135,7 +135,7 @@ PetscErrorCode SGExchangeBegin(SGExchange exchange, PetscInt phase, SGTravel tra
 {
   PetscFunctionBegin;
   PetscCall(PetscLogEventBegin(SG_ExchangeBegin, 0, 0, 0, 0));
-  *transfer = (SGTransfer){exchange, phase, travel, home, copies, NULL};
+  *transfer = (SGTransfer){exchange, phase, travel, home, copies, NULL, 0};
   const End from = GetEnd(transfer, PETSC_TRUE), to = GetEnd(transfer, PETSC_FALSE);
   const size_t received = BufferedSize(exchange, &to);
   PetscCall(SGPoolBorrow(exchange->pool, exchange->bufferSize[travel], &transfer->buffer));
@@ -143,16 +143,10 @@ PetscErrorCode SGExchangeBegin(SGExchange exchange, PetscInt phase, SGTravel tra
   PetscScalar *buffer = transfer->buffer + exchange->requestRoom;
   PetscCall(Post(exchange, &to, PETSC_FALSE, buffer, request));
   PetscCall(Post(exchange, &from, PETSC_TRUE, buffer + received, request + (to.end - to.begin)));
+  transfer->requests = (int)(to.end - to.begin + (from.end - from.begin));
   MoveWithinRank(exchange, &from, &to);
   PetscCall(PetscLogEventEnd(SG_ExchangeBegin, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static int CountRequests(const SGTransfer *transfer)
-{
-  const End from = GetEnd(transfer, PETSC_TRUE), to = GetEnd(transfer, PETSC_FALSE);
-
-  return (int)(to.end - to.begin + (from.end - from.begin));
 }
 
 PetscErrorCode SGExchangePoll(const SGTransfer *transfer)
@@ -161,7 +155,7 @@ PetscErrorCode SGExchangePoll(const SGTransfer *transfer)
 
   PetscFunctionBegin;
   if (transfer->buffer)
-    PetscCallMPI(MPI_Testall(CountRequests(transfer), (MPI_Request *)transfer->buffer, &done, MPI_STATUSES_IGNORE));
+    PetscCallMPI(MPI_Testall(transfer->requests, (MPI_Request *)transfer->buffer, &done, MPI_STATUSES_IGNORE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -173,7 +167,7 @@ PetscErrorCode SGExchangeEnd(SGTransfer *transfer)
 
   PetscFunctionBegin;
   PetscCall(PetscLogEventBegin(SG_ExchangeEnd, 0, 0, 0, 0));
-  PetscCallMPI(MPI_Waitall(CountRequests(transfer), (MPI_Request *)transfer->buffer, MPI_STATUSES_IGNORE));
+  PetscCallMPI(MPI_Waitall(transfer->requests, (MPI_Request *)transfer->buffer, MPI_STATUSES_IGNORE));
   for (const SGMessage *m = to.begin; m < to.end; m++) {
     if (!IsBuffered(exchange, &to, m)) continue;
     Move(m->size, buffer, WHOLE(m), to.adds, to.array, to.span + m->firstSpan);

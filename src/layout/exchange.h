@@ -1,7 +1,7 @@
 /* Moves runs of unknowns between the ranks that hold them at home and ranks that want copies.
 
-   It is a star forest whose edges are runs. PetscSF keeps an index for each unknown, which takes more memory than the
-   data, and longer to pack than a sweep takes. */
+   It is a star forest whose edges are runs. A PetscSF moves the data about as fast, but it keeps indices for each
+   unknown, which take more memory than the data, and longer to set up than a solve's messages (bench/exchange.c). */
 #pragma once
 
 #include "sys/pool.h"
@@ -29,6 +29,7 @@ typedef struct {
   PetscInt phase;
   SGTravel travel;
   PetscScalar *home, *copies, *buffer;
+  int requests; /* at the start of the buffer */
 } SGTransfer;
 
 /* What a rank wants copies of: in phase s, pieces phaseStart[s] to phaseStart[s + 1] - 1. */

@@ -1,32 +1,22 @@
 /* Lists what a rank must fetch to complete its fibres of a group. */
 #include "layout/layout.h"
 
-static PetscErrorCode Want(PetscSegBuffer wanted, SGPiece piece)
-{
-  SGPiece *slot;
-
-  PetscFunctionBegin;
-  PetscCall(PetscSegBufferGet(wanted, 1, &slot));
-  *slot = piece;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* A whole block keeps its order. In part of one the fibres vary fastest, which suits both the vector units and the
    exchange. */
 static PetscErrorCode WantShare(SGPartition partition, PetscInt group, PetscInt block, SGShare share, PetscInt offset,
                                 PetscSegBuffer wanted)
 {
   const PetscInt before = SGPartitionSpan(partition, block, 0, partition->group[group].begin);
+  SGPiece *slot;
 
   PetscFunctionBegin;
-  if (share.whole) PetscCall(Want(wanted, (SGPiece){block, 0, share.fibres * share.depth, offset}));
-  for (PetscInt k = 0; k < share.depth && !share.whole; k++) {
-    for (PetscInt j = 0, run; j < share.fibres; j += run) {
+  for (PetscInt k = 0; k < (share.whole ? 1 : share.depth); k++) {
+    for (PetscInt j = 0; j < share.fibres; j += slot->size) {
       const PetscInt low = (share.firstFibre + j) % before, high = (share.firstFibre + j) / before;
+      const PetscInt run = share.whole ? share.fibres * share.depth : PetscMin(before - low, share.fibres - j);
 
-      run = PetscMin(before - low, share.fibres - j);
-      PetscCall(
-          Want(wanted, (SGPiece){block, low + before * (k + share.depth * high), run, offset + k * share.fibres + j}));
+      PetscCall(PetscSegBufferGet(wanted, 1, &slot));
+      *slot = (SGPiece){block, low + before * (k + share.depth * high), run, offset + k * share.fibres + j};
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -81,20 +81,15 @@ PetscErrorCode SGLayoutGiveBack(SGLayout layout, PetscScalar **array)
 
 static PetscErrorCode PlaceHome(SGLayout layout, PetscInt where[])
 {
-  const SGGroup *home = &layout->partition->group[0];
-  const PetscInt from = home->cut[layout->rank], to = home->cut[layout->rank + 1];
-  PetscInt count = 0;
-
   PetscFunctionBegin;
-  for (PetscInt b = 0; b < layout->set->blocks; b++)
-    count += home->stackStart[home->stack[b]] < to && home->stackStart[home->stack[b] + 1] > from;
-  PetscCall(PetscMalloc1(count, &layout->piece));
+  PetscCall(PetscMalloc1(PetscMin(layout->set->blocks, layout->localSize), &layout->piece));
   for (PetscInt b = 0; b < layout->set->blocks; b++) {
     const SGShare share = SGPartitionShare(layout->partition, 0, b, layout->rank);
 
     where[b] = share.fibres ? share.offset : -1;
     if (share.fibres) layout->piece[layout->pieces++] = SGSharePiece(b, share);
   }
+  if (layout->pieces) PetscCall(PetscRealloc(layout->pieces * sizeof(SGPiece), &layout->piece));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,7 +103,7 @@ static PetscErrorCode CheckLoad(MPI_Comm comm, SGPartition partition)
   PetscCheck(partition->ranks == 1 || 2 * heaviest <= (double)PETSC_MAX_INT, comm, PETSC_ERR_ARG_OUTOFRANGE,
              "A rank's %.3g unknowns and their copies are too many for PetscInt; use more ranks or 64-bit indices",
              heaviest);
-  if (heaviest > 1e6)
+  if (heaviest > 1e6) /* less than 24 MB is not worth a look at the machine */
     PetscCall(
         SGCheckMemory(comm, 3 * sizeof(PetscScalar) * heaviest, "The space", "lower the level or use more nodes"));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -127,7 +122,7 @@ PetscErrorCode SGLayoutCreate(MPI_Comm comm, SGLevelSet set, const SGExtent exte
              "The space has %.3g unknowns, too many for PetscInt; lower the level or use a PETSc with 64-bit indices",
              unknowns);
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  PetscCall(SGPartitionCreate(set, extent, ranks, &partition));
+  PetscCall(SGPartitionCreate(set, extent, ranks, PETSC_FALSE, &partition));
   const PetscErrorCode code = CheckLoad(comm, partition);
   if (code) PetscCall(SGPartitionDestroy(&partition));
   PetscCall(code);

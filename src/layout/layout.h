@@ -1,7 +1,8 @@
 /* One rank's view of a partition: its part of a Vec, its poles, and the exchanges that complete them.
 
    The local part of a Vec is "home" and holds whole poles in the directions of group 0. For the other groups a rank
-   needs other unknowns. Blocks that it holds whole in both are used where they lie; the rest visit as ghosts. */
+   needs other unknowns. Blocks that it holds whole in both are used where they lie; of the rest it gets copies,
+   its ghosts. */
 #pragma once
 
 #include <petscsf.h>

@@ -2,7 +2,8 @@
    messages by the same rule. */
 #include "layout/messages.h"
 
-/* In unknowns. A run this long repays a message of its own, and one message stays far below MPI's limit. */
+/* In unknowns. Copying a long run, 32 KB, into a buffer takes about as long as starting a message of its own: an
+   estimate. The longest message stays far below MPI's limit. */
 enum { LONG_RUN = 4096, LONGEST_MESSAGE = 1 << 26 };
 
 /* The offset is the wanting rank's own, or for the owner it counts from the start of its share of the block. */
@@ -14,7 +15,7 @@ enum { INTS_PER_RUN = sizeof(Run) / sizeof(PetscInt) };
 /* Runs by peer, and for each peer by phase. */
 typedef struct {
   PetscMPIInt peers, *rank;
-  PetscInt *count;
+  PetscInt *count, total;
   Run *run;
 } Runs;
 
@@ -25,9 +26,11 @@ static void CutByOwner(SGPartition partition, SGWanted wanted, PetscInt next[], 
     for (PetscInt k = wanted.phaseStart[phase]; k < wanted.phaseStart[phase + 1]; k++) {
       const SGPiece *piece = &wanted.piece[k];
 
-      for (PetscInt done = 0, size, rank, inShare; done < piece->size; done += size) {
-        size = SGPartitionFindOwner(partition, piece->block, piece->first + done, &rank, &inShare);
-        size = PetscMin(PetscMin(size, piece->size - done), LONGEST_MESSAGE);
+      for (PetscInt done = 0, size, rank; done < piece->size; done += size) {
+        const SGShare share = SGPartitionFindShare(partition, piece->block, piece->first + done, &rank);
+        const PetscInt inShare = piece->first + done - share.firstFibre * share.depth;
+
+        size = PetscMin(PetscMin(share.fibres * share.depth - inShare, piece->size - done), LONGEST_MESSAGE);
         if (own) own[next[rank]] = (Run){phase, piece->block, piece->offset + done, size};
         if (own) told[next[rank]] = (Run){phase, piece->block, inShare, size};
         next[rank]++;
@@ -38,34 +41,25 @@ static void CutByOwner(SGPartition partition, SGWanted wanted, PetscInt next[], 
 
 static PetscErrorCode ListRuns(SGPartition partition, SGWanted wanted, Runs *own, Run **told)
 {
-  PetscInt *next, total = 0;
+  PetscInt *next;
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(partition->ranks, &next));
   PetscCall(PetscMalloc2(partition->ranks, &own->rank, partition->ranks, &own->count));
   CutByOwner(partition, wanted, next, NULL, NULL);
-  own->peers = 0;
   for (PetscMPIInt rank = 0; rank < partition->ranks; rank++) {
     const PetscInt count = next[rank];
 
     own->rank[own->peers] = rank;
     own->count[own->peers] = count;
     own->peers += count > 0;
-    next[rank] = total;
-    total += count;
+    next[rank] = own->total;
+    own->total += count;
   }
-  PetscCall(PetscMalloc2(total + 1, &own->run, total + 1, told));
+  PetscCall(PetscMalloc2(own->total + 1, &own->run, own->total + 1, told));
   CutByOwner(partition, wanted, next, own->run, *told);
   PetscCall(PetscFree(next));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscInt CountRuns(const Runs *runs)
-{
-  PetscInt total = 0;
-
-  for (PetscMPIInt k = 0; k < runs->peers; k++) total += runs->count[k];
-  return total;
 }
 
 static PetscErrorCode TellOwners(MPI_Comm comm, const Runs *own, const Run told[], Runs *asked)
@@ -77,7 +71,8 @@ static PetscErrorCode TellOwners(MPI_Comm comm, const Runs *own, const Run told[
   PetscCall(PetscCommBuildTwoSided(comm, 1, MPIU_INT, own->peers, own->rank, own->count, &asked->peers, &asked->rank,
                                    (void *)&asked->count));
   PetscCall(PetscCommGetNewTag(comm, &tag));
-  PetscCall(PetscMalloc1(CountRuns(asked) + 1, &asked->run));
+  for (PetscMPIInt k = 0; k < asked->peers; k++) asked->total += asked->count[k];
+  PetscCall(PetscMalloc1(asked->total + 1, &asked->run));
   PetscCall(PetscMalloc1(own->peers + asked->peers, &request));
   for (PetscInt k = 0, at = 0; k < asked->peers; at += asked->count[k++]) {
     PetscCall(PetscMPIIntCast(INTS_PER_RUN * asked->count[k], &length));
@@ -123,7 +118,7 @@ static void AppendAll(SGMessages *list, PetscMPIInt rank, PetscInt count, const 
 
 static PetscErrorCode Group(const Runs *runs, PetscInt phases, SGMessages *list)
 {
-  const PetscInt total = CountRuns(runs);
+  const PetscInt total = runs->total;
   PetscInt *next, messages = runs->peers * phases;
 
   PetscFunctionBegin;
@@ -148,13 +143,13 @@ static PetscErrorCode Group(const Runs *runs, PetscInt phases, SGMessages *list)
 PetscErrorCode SGMessagesCreate(MPI_Comm comm, SGPartition partition, const PetscInt where[], SGWanted wanted,
                                 SGMessages *atHome, SGMessages *atCopies)
 {
-  Runs own, asked;
+  Runs own = {0}, asked = {0};
   Run *told;
 
   PetscFunctionBegin;
   PetscCall(ListRuns(partition, wanted, &own, &told));
   PetscCall(TellOwners(comm, &own, told, &asked));
-  for (PetscInt k = CountRuns(&asked) - 1; k >= 0; k--) asked.run[k].offset += where[asked.run[k].block];
+  for (PetscInt k = asked.total - 1; k >= 0; k--) asked.run[k].offset += where[asked.run[k].block];
   PetscCall(Group(&asked, wanted.phases, atHome));
   PetscCall(Group(&own, wanted.phases, atCopies));
   PetscCall(PetscFree(asked.rank));

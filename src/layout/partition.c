@@ -1,10 +1,11 @@
 #include "layout/partition.h"
 
-/* A partition whose heaviest rank exceeds the mean by more than this is tried again with smaller fibres. */
+/* A partition whose heaviest rank exceeds the mean by more than this factor is tried again with smaller fibres. The
+   order of native files depends on this and on cachedUnknowns, so neither may change. All three are estimates. */
 static const double acceptedImbalance = 1.1;
-/* Whole blocks spare exchanges, and are worth this much. */
+/* Stacks that stay on one rank need fewer exchanges, which is worth an imbalance just short of the accepted one. */
 static const double imbalanceForWholeStacks = 1.08;
-/* The arrays of a sweep stay in the last level of cache up to this size. */
+/* The two arrays of a product, 8 MB at this size, stay in the last level of cache. */
 static const PetscInt cachedUnknowns = 500000;
 
 double SGCountUnknowns(SGLevelSet set, const SGExtent extent[])
@@ -102,14 +103,6 @@ static PetscInt CutEvenly(SGGroup *group, PetscInt ranks, PetscBool wholeStacks)
   return high;
 }
 
-static void Cut(SGGroup *group, PetscInt ranks)
-{
-  const double mean = (double)group->stackStart[group->stacks] / (double)ranks;
-
-  if ((double)CutEvenly(group, ranks, PETSC_TRUE) > imbalanceForWholeStacks * mean)
-    (void)CutEvenly(group, ranks, PETSC_FALSE);
-}
-
 /* For each direction, the bits that its index takes, summed over all unknowns. */
 static PetscErrorCode CountBits(SGPartition partition, double bits[])
 {
@@ -168,6 +161,7 @@ static PetscErrorCode FreeGroups(SGPartition partition)
 static PetscErrorCode MakeGroups(SGPartition partition, PetscInt groups, double part)
 {
   const PetscInt blocks = partition->set->blocks;
+  const double mean = (double)partition->blockStart[blocks] / (double)partition->ranks;
 
   PetscFunctionBegin;
   PetscCall(FreeGroups(partition));
@@ -182,8 +176,8 @@ static PetscErrorCode MakeGroups(SGPartition partition, PetscInt groups, double 
     PetscCall(PetscCalloc4(group->stacks + 1, &group->stackStart, group->stacks, &group->fibreSize, group->stacks + 1,
                            &group->oddStart, group->stacks, &group->oddSize));
     MeasureStacks(partition, group);
-    if (partition->plain) (void)CutEvenly(group, partition->ranks, PETSC_FALSE);
-    else Cut(group, partition->ranks);
+    if (partition->plain || (double)CutEvenly(group, partition->ranks, PETSC_TRUE) > imbalanceForWholeStacks * mean)
+      (void)CutEvenly(group, partition->ranks, PETSC_FALSE);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -204,7 +198,7 @@ static PetscBool WantsGroups(SGPartition partition)
 
   if (partition->set->dim == 1) return PETSC_FALSE;
   if (partition->ranks > 1) return PETSC_TRUE;
-  if (partition->plain && unknowns / blocks < 32) return PETSC_FALSE;
+  if (partition->plain && unknowns / blocks < 32) return PETSC_FALSE; /* as when native files were defined */
   return blocks > 1 && unknowns > cachedUnknowns ? PETSC_TRUE : PETSC_FALSE;
 }
 
@@ -222,7 +216,8 @@ static PetscErrorCode OrderBlocks(SGPartition partition)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Create(SGLevelSet set, const SGExtent extent[], PetscInt ranks, PetscBool plain, SGPartition *out)
+PetscErrorCode SGPartitionCreate(SGLevelSet set, const SGExtent extent[], PetscInt ranks, PetscBool plain,
+                                 SGPartition *out)
 {
   SGPartition partition;
 
@@ -241,7 +236,7 @@ static PetscErrorCode Create(SGLevelSet set, const SGExtent extent[], PetscInt r
   for (PetscInt b = 0; b < set->blocks; b++)
     partition->blockStart[b + 1] = partition->blockStart[b] + SGPartitionSpan(partition, b, 0, set->dim);
 
-  /* Directions are cheapest at home, so its group is as large as the balance allows. */
+  /* The directions of group 0 need no exchange, so it gets two thirds of them if the balance allows. */
   PetscCall(MakeGroups(partition, WantsGroups(partition) ? 2 : 1, 2. / 3));
   for (PetscInt groups = 2; groups <= SG_MAX_GROUPS && set->dim > 2; groups++)
     if (SGPartitionImbalance(partition) > acceptedImbalance)
@@ -249,16 +244,6 @@ static PetscErrorCode Create(SGLevelSet set, const SGExtent extent[], PetscInt r
   PetscCall(OrderBlocks(partition));
   *out = partition;
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGPartitionCreate(SGLevelSet set, const SGExtent extent[], PetscInt ranks, SGPartition *partition)
-{
-  return Create(set, extent, ranks, PETSC_FALSE, partition);
-}
-
-PetscErrorCode SGPartitionCreatePlain(SGPartition like, SGPartition *partition)
-{
-  return Create(like->set, like->extent, like->ranks, PETSC_TRUE, partition);
 }
 
 PetscErrorCode SGPartitionDestroy(SGPartition *partition)

@@ -5,10 +5,10 @@
    outside levels form a stack. Each group lines its fibres up, stack by stack, and cuts the line into one run per rank.
 
    Within a block, direction 0 varies fastest. Group 0 has the first directions, so a run of its fibres is a run of
-   the block. Its runs are the parts of a distributed Vec.
+   the block. Its runs are the parts of a distributed Vec, and an unknown's place there is its "home".
 
    A rank stores its run in two halves: first the blocks whose size is a multiple of a cache line, which so keep each
-   other aligned, and then the odd ones. */
+   other aligned, and then the others, which are called odd. */
 #pragma once
 
 #include "levels/levelset.h"
@@ -33,7 +33,7 @@ struct _n_SGPartition {
   PetscInt *coarsest;   /* coarsest[p]: the product of size[1] over the directions before p */
   PetscInt *blockStart; /* per block and one more: its position in the natural order, block after block */
   PetscInt *homeOrder;  /* the blocks by their stack in group 0, and then as they lie in a fibre */
-  PetscBool plain;      /* see SGPartitionCreatePlain() */
+  PetscBool plain;      /* see SGPartitionCreate() */
   PetscInt ranks, groups;
   SGGroup group[SG_MAX_GROUPS];
 };
@@ -49,12 +49,11 @@ typedef struct {
 /* The number of unknowns, without overflow. */
 PETSC_INTERN double SGCountUnknowns(SGLevelSet set, const SGExtent extent[]);
 
-/* Keeps a reference to the set and a copy of the extents. The number of unknowns must fit a PetscInt. */
-PETSC_INTERN PetscErrorCode SGPartitionCreate(SGLevelSet set, const SGExtent extent[], PetscInt ranks,
+/* Keeps a reference to the set and a copy of the extents. The number of unknowns must fit a PetscInt. A plain partition
+   does not store odd blocks apart, and cuts stacks wherever the balance is best. Files in PETSc's native format are in
+   its order, so that must never change. */
+PETSC_INTERN PetscErrorCode SGPartitionCreate(SGLevelSet set, const SGExtent extent[], PetscInt ranks, PetscBool plain,
                                               SGPartition *partition);
-/* The same without the tuning: it has no odd blocks, and no liking for whole stacks. Files in PETSc's native format
-   are in its order, so that must never change. */
-PETSC_INTERN PetscErrorCode SGPartitionCreatePlain(SGPartition like, SGPartition *partition);
 PETSC_INTERN PetscErrorCode SGPartitionDestroy(SGPartition *partition);
 
 /* True if every block is at home on one rank. */
@@ -86,9 +85,8 @@ PETSC_INTERN PetscInt SGPartitionSpan(SGPartition partition, PetscInt block, Pet
 PETSC_INTERN SGShare SGPartitionShare(SGPartition partition, PetscInt group, PetscInt block, PetscInt rank);
 PETSC_INTERN PetscInt SGPartitionFibreOwner(SGPartition partition, PetscInt group, PetscInt block, PetscInt fibre);
 
-/* The home of unknown "index" of a block, its place in that rank's share, and how many the share has from it on. */
-PETSC_INTERN PetscInt SGPartitionFindOwner(SGPartition partition, PetscInt block, PetscInt index, PetscInt *rank,
-                                           PetscInt *inShare);
+/* The share of group 0 that holds unknown "index" of a block, and its rank. */
+PETSC_INTERN SGShare SGPartitionFindShare(SGPartition partition, PetscInt block, PetscInt index, PetscInt *rank);
 /* Where a Vec keeps unknown "index" of a block, and how many unknowns from there on follow it in both orders. */
 PETSC_INTERN PetscInt SGPartitionLocate(SGPartition partition, PetscInt block, PetscInt index, PetscInt *rank,
                                         PetscInt *offset);

@@ -3,7 +3,7 @@
    as one. */
 #include "layout/layout.h"
 
-/* A batch takes stacks until it has this many unknowns. A few arrays of that size fit in L2. */
+/* A batch takes stacks until it has this many unknowns. A few arrays of that size, 128 KB, fit in L2; not measured. */
 enum { BATCH_SIZE = 16384 };
 
 /* Pole sets are sorted by shape: by their top, and by their inner size if that is 1, 2 or 4. */
@@ -23,7 +23,7 @@ typedef struct {
   PetscInt *order, *batchStart; /* the rank's blocks, by batch */
   char *covered;                /* per refinement: the set has the next level of that direction too */
   char *refined;                /* per block and flat direction: the set has level 2 of that direction */
-  PetscInt flats, *flat;        /* the directions in which poles of one level have a pole set */
+  PetscInt flats, *flat;        /* "flat" directions, where poles of one level make pole sets too */
   PetscInt (*latest)[SHAPES];   /* [direction in the group][shape]: the last link, or -1 */
   Link *link;
   PetscInt links, poleSets, offsets;

@@ -53,8 +53,7 @@ PetscInt SGPartitionFibreOwner(SGPartition partition, PetscInt g, PetscInt block
   return low;
 }
 
-/* The share that has an unknown at home. */
-static SGShare FindShare(SGPartition partition, PetscInt block, PetscInt index, PetscInt *rank)
+SGShare SGPartitionFindShare(SGPartition partition, PetscInt block, PetscInt index, PetscInt *rank)
 {
   const PetscInt fibre = index ? index / SGPartitionSpan(partition, block, 0, partition->group[0].end) : 0;
 
@@ -62,17 +61,9 @@ static SGShare FindShare(SGPartition partition, PetscInt block, PetscInt index, 
   return SGPartitionShare(partition, 0, block, *rank);
 }
 
-PetscInt SGPartitionFindOwner(SGPartition partition, PetscInt block, PetscInt index, PetscInt *rank, PetscInt *inShare)
-{
-  const SGShare share = FindShare(partition, block, index, rank);
-
-  *inShare = index - share.firstFibre * share.depth;
-  return share.fibres * share.depth - *inShare;
-}
-
 PetscInt SGPartitionLocate(SGPartition partition, PetscInt block, PetscInt index, PetscInt *rank, PetscInt *offset)
 {
-  const SGShare share = FindShare(partition, block, index, rank);
+  const SGShare share = SGPartitionFindShare(partition, block, index, rank);
 
   *offset = share.offset + index - share.firstFibre * share.depth;
   return (share.firstFibre + share.fibres) * share.depth - index;

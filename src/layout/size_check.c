@@ -18,23 +18,18 @@ PetscErrorCode SGSpaceSizeBegin(MPI_Comm comm, SGSpaceSize *counted)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool FitsIndices(const SGSpaceSize *counted)
-{
-  return counted->unknowns < (double)PETSC_MAX_INT ? PETSC_TRUE : PETSC_FALSE;
-}
-
 PetscBool SGSpaceSizeFits(const SGSpaceSize *counted)
 {
   const double bytes = bytesPerUnknown * counted->unknowns / counted->ranks + bytesPerBlock * counted->blocks +
                        bytesPerPoleRow * 2 * counted->longestLevel;
 
-  return FitsIndices(counted) && bytes <= counted->availableBytes ? PETSC_TRUE : PETSC_FALSE;
+  return counted->unknowns < (double)PETSC_MAX_INT && bytes <= counted->availableBytes ? PETSC_TRUE : PETSC_FALSE;
 }
 
 PetscErrorCode SGSpaceSizeCheck(MPI_Comm comm, const SGSpaceSize *counted)
 {
   PetscFunctionBegin;
-  PetscCheck(FitsIndices(counted), comm, PETSC_ERR_ARG_OUTOFRANGE,
+  PetscCheck(counted->unknowns < (double)PETSC_MAX_INT, comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The space has at least %.3g unknowns, too many for PetscInt; lower the level or the dimension, or use a "
              "PETSc with 64-bit indices",
              counted->unknowns);

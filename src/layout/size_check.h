@@ -8,10 +8,10 @@ typedef struct {
   double ranks, availableBytes;
 } SGSpaceSize;
 
-/* Collective. */
+/* Begin clears the counts and finds the memory; Check raises an error unless they fit. Both are collective. */
 PETSC_INTERN PetscErrorCode SGSpaceSizeBegin(MPI_Comm comm, SGSpaceSize *counted);
 PETSC_INTERN PetscBool SGSpaceSizeFits(const SGSpaceSize *counted);
 PETSC_INTERN PetscErrorCode SGSpaceSizeCheck(MPI_Comm comm, const SGSpaceSize *counted);
 
-/* The whole of that for a set that exists. Collective. */
+/* Counts and checks a set that already exists. Collective. */
 PETSC_INTERN PetscErrorCode SGLevelSetCheckSize(MPI_Comm comm, SGLevelSet set, const SGExtent extent[]);

@@ -9,10 +9,11 @@ typedef struct {
   PetscInt stride[SG_LANES];
 } SGLanePlace;
 
+typedef enum { SG_GATHER, SG_SCATTER } SGMove; /* into the tile, or out of it */
+
 /* Any poles. place[bundle * top + level - 1] locates them; lanes beyond the last pole are zeroed. */
-PETSC_INTERN void SGGatherPoles(const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[]);
-PETSC_INTERN void SGScatterPoles(const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[]);
+PETSC_INTERN void SGMovePoles(SGMove move, const SGTile *tile, PetscInt array, PetscInt poles,
+                              const SGLanePlace place[]);
 
 /* The poles in arrays [slab][row][inner], located by a second tile whose stride, inner, is 1, 2 or 4. */
-PETSC_INTERN void SGGatherSlabs(const SGTile *tile, PetscInt array, const SGTile *slabs);
-PETSC_INTERN void SGScatterSlabs(const SGTile *tile, PetscInt array, const SGTile *slabs);
+PETSC_INTERN void SGMoveSlabs(SGMove move, const SGTile *tile, PetscInt array, const SGTile *slabs);

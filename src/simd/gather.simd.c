@@ -1,33 +1,17 @@
 #include "simd/gather.h"
 
-/* Takes count vectors as one array of chunks of "inner" numbers, and puts its even chunks before its odd ones. Doing
-   so log2(count) times transposes it. */
-SG_INLINE void Unzip(SGLanes v[], int count, int inner)
+/* Takes count vectors as one array of chunks of "inner" numbers, and puts its even chunks before its odd ones, or does
+   the reverse. Doing so log2(count) times transposes it. */
+SG_INLINE void Shuffle(int forwards, SGLanes v[], int count, int inner)
 {
   SGLanes out[SG_LANES];
 
 #pragma GCC unroll 4
   for (int k = 0; k < count / 2; k++) {
-    const SGLanePair pair = SGUnzip(v[2 * k], v[2 * k + 1], inner);
+    const SGLanePair pair = forwards ? SGUnzip(v[2 * k], v[2 * k + 1], inner) : SGZip(v[k], v[k + count / 2], inner);
 
-    out[k] = pair.first;
-    out[k + count / 2] = pair.second;
-  }
-#pragma GCC unroll 8
-  for (int k = 0; k < count; k++) v[k] = out[k];
-}
-
-/* The inverse of Unzip(). */
-SG_INLINE void Zip(SGLanes v[], int count, int inner)
-{
-  SGLanes out[SG_LANES];
-
-#pragma GCC unroll 4
-  for (int k = 0; k < count / 2; k++) {
-    const SGLanePair pair = SGZip(v[k], v[k + count / 2], inner);
-
-    out[2 * k] = pair.first;
-    out[2 * k + 1] = pair.second;
+    out[forwards ? k : 2 * k] = pair.first;
+    out[forwards ? k + count / 2 : 2 * k + 1] = pair.second;
   }
 #pragma GCC unroll 8
   for (int k = 0; k < count; k++) v[k] = out[k];
@@ -42,10 +26,7 @@ SG_INLINE void MoveRows(int gather, SGLanes rows[], int count, int inner, double
 #pragma GCC unroll 8
   for (int k = 0; k < count; k++) v[k] = gather ? SGRow(vectors, k) : rows[k];
 #pragma GCC unroll 3
-  for (int round = 1; round < count; round *= 2) {
-    if (gather) Unzip(v, count, inner);
-    else Zip(v, count, inner);
-  }
+  for (int round = 1; round < count; round *= 2) Shuffle(gather, v, count, inner);
 #pragma GCC unroll 8
   for (int k = 0; k < count; k++) *(gather ? &rows[k] : &SGRow(vectors, k)) = v[k];
 }
@@ -96,14 +77,11 @@ SG_INLINE void MoveSlabs(int gather, const SGTile *tile, PetscInt array, const S
   else MoveSlabsOfWidth(gather, tile, array, 4, slabs);
 }
 
-SG_SIMD_FUNCTION(void, SGGatherSlabs, (const SGTile *tile, PetscInt array, const SGTile *slabs), (tile, array, slabs))
+SG_SIMD_FUNCTION(void, SGMoveSlabs, (SGMove move, const SGTile *tile, PetscInt array, const SGTile *slabs),
+                 (move, tile, array, slabs))
 {
-  MoveSlabs(1, tile, array, slabs);
-}
-
-SG_SIMD_FUNCTION(void, SGScatterSlabs, (const SGTile *tile, PetscInt array, const SGTile *slabs), (tile, array, slabs))
-{
-  MoveSlabs(0, tile, array, slabs);
+  if (move == SG_GATHER) MoveSlabs(1, tile, array, slabs);
+  else MoveSlabs(0, tile, array, slabs);
 }
 
 SG_INLINE void MoveLanes(int gather, SGLanes rows[], ptrdiff_t size, int lanes, const SGLanePlace *place)
@@ -133,14 +111,10 @@ SG_INLINE void MovePoles(int gather, const SGTile *tile, PetscInt array, PetscIn
   }
 }
 
-SG_SIMD_FUNCTION(void, SGGatherPoles, (const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[]),
-                 (tile, array, poles, place))
+SG_SIMD_FUNCTION(void, SGMovePoles,
+                 (SGMove move, const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[]),
+                 (move, tile, array, poles, place))
 {
-  MovePoles(1, tile, array, poles, place);
-}
-
-SG_SIMD_FUNCTION(void, SGScatterPoles, (const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[]),
-                 (tile, array, poles, place))
-{
-  MovePoles(0, tile, array, poles, place);
+  if (move == SG_GATHER) MovePoles(1, tile, array, poles, place);
+  else MovePoles(0, tile, array, poles, place);
 }

@@ -8,7 +8,7 @@
 #include "simd/dispatch.h"
 #include <stddef.h>
 
-/* Numbers to prefetch ahead. Blocks make streams too short and too many for the hardware to follow. */
+/* Numbers to prefetch ahead: one 4 KB page, at whose end hardware prefetching stops; not a measured optimum. */
 enum { SG_AHEAD = 512 };
 
 #ifndef SG_LANES

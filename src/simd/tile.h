@@ -1,5 +1,5 @@
 /* What a 1D kernel works on. A kernel reads like the scalar algorithm for one pole, but each number is an SGLanes:
-   the same row of SG_LANES different poles. */
+   the same row of SG_LANES different poles, which make a "bundle". A tile is some bundles of equal length. */
 #pragma once
 
 #include "simd/lanes.h"
@@ -43,12 +43,12 @@ SG_INLINE SGRows SGContiguousRows(SGLanes *first)
 /* Updates every bundle of the tile in place. */
 typedef void SGKernel(const void *context, const SGTile *tile);
 
-/* Numbers of scratch that slabs have beyond what their poles would have as a bundle. */
+/* Numbers of scratch that slabs have beyond what their poles would have as a bundle. An estimate: 128 KB. */
 enum { SG_SLAB_SCRATCH = 16384 };
 
-/* Poles of two levels or more as they lie in memory: on each level l an array [outer][2^(l-1)][inner]. Either inner is
-   1, 2 or 4, or it is a multiple of SG_LANES and there are four levels or more. If they are fresh, inner is 1 and the
-   arrays are not yet set. */
+/* Poles of two levels or more as they lie in memory: on each level l, "outer" slabs [2^(l-1)][inner]. Either inner is
+   1, 2 or 4, or it is a multiple of SG_LANES and there are four levels or more. "Fresh" arrays are not yet set, and
+   the kernel starts from the source instead; inner is then 1. */
 typedef struct {
   PetscInt top;
   ptrdiff_t inner, outer;

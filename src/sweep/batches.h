@@ -3,10 +3,9 @@
 
 #include "sweep/sweep.h"
 
-/* Short poles are buffered this many rows at a time: enough to spread the cost of a call, few enough to stay in L1. */
-enum { SG_BUFFERED_ROWS = 96 };
-/* Numbers of each array that are staged for a slab kernel at a time. */
-enum { SG_STAGE = 1024 };
+/* Short poles are buffered, or staged, in amounts that spread the cost of a call and fit a 32 KB L1 cache: for two
+   arrays, 12 KB of rows, and 16 KB of stage. Worked out, not measured. */
+enum { SG_BUFFERED_ROWS = 96, SG_STAGE = 1024 };
 
 /* Directions begin to end - 1 of one group; direction p takes sweep[p - begin]. */
 typedef struct {

@@ -8,7 +8,8 @@
 #include "sweep/batches.h"
 #include "simd/gather.h"
 
-/* A pole set is small up to this many unknowns. Wide poles with fewer levels are faster in registers, as bundles. */
+/* A pole set is staged up to SMALL_SET unknowns, so that the stage holds eight or more. Wide poles with fewer levels
+   than LOWEST_WIDE_TOP have at most 7 rows, which a tile kernel keeps in registers. Estimates, not measured optima. */
 enum { SMALL_SET = 128, LOWEST_WIDE_TOP = 4, STAGED_SETS = 64 };
 
 typedef struct {
@@ -55,9 +56,10 @@ static void FlushBundles(State *state)
 
   if (!state->queued) return;
   tile->bundles = (state->queued + SG_LANES - 1) / SG_LANES;
-  for (PetscInt f = 0; f < state->read; f++) SGGatherPoles(tile, f, state->queued, state->queue[f]);
+  for (PetscInt f = 0; f < state->read; f++) SGMovePoles(SG_GATHER, tile, f, state->queued, state->queue[f]);
   state->sweep->kernel(state->sweep->context, tile);
-  for (PetscInt f = state->kept; f < state->sweep->arrays; f++) SGScatterPoles(tile, f, state->queued, state->queue[f]);
+  for (PetscInt f = state->kept; f < state->sweep->arrays; f++)
+    SGMovePoles(SG_SCATTER, tile, f, state->queued, state->queue[f]);
   state->queued = 0;
 }
 
@@ -105,9 +107,9 @@ static void RunTransposed(State *state, const SGPoleSet *set, PetscInt bundles, 
   for (PetscInt done = 0; done < bundles; done += state->capacity) {
     tile->bundles = PetscMin(state->capacity, bundles - done);
     Locate(state, set, done * slabsPerBundle);
-    for (PetscInt f = 0; f < state->read; f++) SGGatherSlabs(tile, f, &state->inPlace);
+    for (PetscInt f = 0; f < state->read; f++) SGMoveSlabs(SG_GATHER, tile, f, &state->inPlace);
     state->sweep->kernel(state->sweep->context, tile);
-    for (PetscInt f = state->kept; f < state->sweep->arrays; f++) SGScatterSlabs(tile, f, &state->inPlace);
+    for (PetscInt f = state->kept; f < state->sweep->arrays; f++) SGMoveSlabs(SG_SCATTER, tile, f, &state->inPlace);
   }
 }
 
@@ -150,11 +152,10 @@ static PetscBool SuitsSlabs(const State *state, const SGPoleSet *set)
   const PetscInt inner = set->inner;
 
   if (!state->sweep->slabs || state->buffered.size[1] > 1) return PETSC_FALSE;
-  if (inner < SG_LANES) return inner & (inner - 1) ? PETSC_FALSE : PETSC_TRUE;
-  return inner % SG_LANES == 0 && set->top >= LOWEST_WIDE_TOP ? PETSC_TRUE : PETSC_FALSE;
+  return (PetscBool)(inner < SG_LANES ? !(inner & (inner - 1)) : inner % SG_LANES == 0 && set->top >= LOWEST_WIDE_TOP);
 }
 
-/* The usual sizes take no call. */
+/* A memcpy() of constant size becomes a few moves, and these sizes are the usual ones. */
 static inline void Copy(double to[], const double from[], size_t count)
 {
   if (count == 4) memcpy(to, from, 4 * sizeof *to);
@@ -163,7 +164,7 @@ static inline void Copy(double to[], const double from[], size_t count)
   else memcpy(to, from, count * sizeof *to);
 }
 
-/* Where a level of the staged poles begins, after some of them. */
+/* Where the stage keeps a level of the pole that follows the first "poles" of them. */
 static inline double *Staged(const State *state, PetscInt f, PetscInt level, size_t poles)
 {
   return state->stage + f * (size_t)SG_STAGE + (((SG_STAGE >> state->slabs.top) + poles) << (level - 1));

@@ -3,7 +3,7 @@
 #include "sweep/batches.h"
 #include "sys/events.h"
 
-/* A slab kernel takes wider strips if it has more scratch, up to what fits in L2. */
+/* A slab kernel takes wider strips if it has more scratch, up to the 1 MB of a typical L2 cache; not measured. */
 enum { AMPLE_SCRATCH = 1 << 17 };
 
 static size_t BufferSize(SGLayout layout, PetscInt p, const SGSweep *sweep)

@@ -1,4 +1,5 @@
-/* The unidirectional principle: apply a 1D kernel to every pole of one direction.
+/* The unidirectional principle: apply a 1D kernel to every pole of one direction. A pole is the line of unknowns,
+   through all levels of that direction, that share their levels and indices in the others.
 
    Poles of a single unknown are skipped, which is what makes high dimensions cheap. Scale a kernel so that it is the
    identity on them, and apply the product of the scales once. */
@@ -6,7 +7,7 @@
 
 #include "layout/array.h"
 
-/* Rows of scratch that a kernel may use beyond its poles' lengths, for each length that it asks for. */
+/* Rows of scratch that a kernel may use beyond its poles' lengths, for each length that it asks for. A margin. */
 enum { SG_SCRATCH_SLACK = 16 };
 
 typedef struct {

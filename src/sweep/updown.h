@@ -3,7 +3,7 @@
 
 #include "sweep/sweep.h"
 
-/* The runs of the local array that hold one direction's poles of a single unknown. */
+/* The runs of the local array that hold "singles": one direction's poles of a single unknown. */
 typedef struct {
   PetscInt count;
   PetscInt (*run)[2]; /* begin and end */

@@ -1,4 +1,4 @@
-/* The step of helmholtz.c between Dirichlet sides, one level at a time: what it does to a row.
+/* The step of helmholtz.simd.c between Dirichlet sides, one level at a time: what it does to a row.
 
    K u is a sum over cells of flux times difference. A level with n prewavelets has n cells, each with one of them in
    its middle. On the way up, the flux of the levels so far is refined from cells to half cells. The top level adds its

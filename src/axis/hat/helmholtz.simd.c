@@ -1,6 +1,6 @@
 /* The stiffness matrix is diagonal in the hierarchical basis, except on level 1. So K u takes one pass from fine to
-   coarse that finds the surpluses of u, and one back that turns their loads into prewavelet loads, as in bases.c. The
-   mass stencils ride along: the first pass applies M to u and the second to v, so each row is fetched once. */
+   coarse that finds the surpluses of u, and one back that turns their loads into prewavelet loads, as in bases.simd.c.
+   The mass stencils ride along: the first pass applies M to u and the second to v, so each row is fetched once. */
 #include "axis/hat/helmholtz.h"
 
 /* Rows k - 2 to k + 2 of a level as they were before the pass, and the ghosts that are yet to enter. */

@@ -11,7 +11,8 @@ static PetscErrorCode CreateNativeExchange(SGLayout layout, PetscInt *localSize,
   PetscInt count = 0;
 
   PetscFunctionBegin;
-  PetscCall(SGPartitionCreatePlain(layout->partition, &plain));
+  PetscCall(SGPartitionCreate(layout->partition->set, layout->partition->extent, layout->partition->ranks, PETSC_TRUE,
+                              &plain));
   PetscCall(PetscMalloc1(layout->set->blocks, &wanted));
   for (PetscInt b = 0; b < layout->set->blocks; b++) {
     const SGShare share = SGPartitionShare(plain, 0, b, layout->rank);

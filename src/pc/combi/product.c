@@ -129,7 +129,7 @@ PetscErrorCode SGInversesRequest(SGInverses *inverses, Mat A)
       PetscCall(SGInverseCreate(product->factor[p], &inverses->inverse[inverses->count++]));
     }
     Find(inverses, product->factor[p])->rightHandSides +=
-        SGLaneCount() * ceil((double)size / (double)product->rows[p] / SGLaneCount());
+        SG_MAX_LANES * ceil((double)size / (double)product->rows[p] / SG_MAX_LANES);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

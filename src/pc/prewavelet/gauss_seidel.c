@@ -134,9 +134,10 @@ PetscErrorCode SGGaussSeidelApply(const PC_SGPrewavelet *pw, const PetscScalar i
   PetscCall(SGLayoutBorrow(layout, SGSineBoxScratch(boxes->largest), &solve.scratch));
   solve.pending = solve.solved + boxes->kept;
   PetscCall(PetscArrayzero(solve.pending + boxes->firstGhost, boxes->kept - boxes->firstGhost));
-  for (PetscInt k = 0; k < boxes->paddings; k++)
-    for (int i = 0; i < SG_MAX_LANES; i++)
-      solve.solved[boxes->padding[k] + i] = solve.pending[boxes->padding[k] + i] = 0;
+  for (PetscInt k = 0; k < boxes->paddings; k++) {
+    memset(solve.solved + boxes->padding[k], 0, SG_MAX_LANES * sizeof(PetscScalar));
+    memset(solve.pending + boxes->padding[k], 0, SG_MAX_LANES * sizeof(PetscScalar));
+  }
   PetscCall(VisitStages(&solve, layout->set->stages));
   PetscCall(SGLayoutGiveBack(layout, &solve.solved));
   PetscCall(SGLayoutGiveBack(layout, &solve.scratch));

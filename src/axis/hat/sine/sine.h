@@ -12,7 +12,8 @@
 #include <petscsystypes.h>
 #include <petscmacros.h>
 
-/* The tables of the couplings repeat a short level to this length, so that a kernel can read across slabs. */
+/* The tables of the couplings repeat a short level to this length, so that a kernel can read across slabs. It is
+   the most that one step reads: 2^3 vectors of 8. */
 enum { SG_SINE_PERIOD_BITS = 6, SG_SINE_PERIOD = 1 << SG_SINE_PERIOD_BITS };
 
 /* A linear map on the lanes of a vector, by columns, and its transpose. */
@@ -31,7 +32,7 @@ typedef struct {
   /* From SGSineLevelStart() on: the mode, interpolated to the level below, as a multiple of the nodal sine there; and
      its stiffness with the nodal sines that each child interpolates to. */
   double *toCoarse, *toChild[2];
-  /* The rest is for sine_box.c, which describes it. */
+  /* The rest is for sine_box.simd.c, which describes it. */
   double *rotation[SG_MAX_LANE_BITS];
   SGLaneMatrix *within, *across[2];
 } SGSineBasis;
@@ -93,8 +94,3 @@ PETSC_INTERN void SGSineTakeFromAncestors(const SGSineBasis *basis, const double
                                           const double ancestors[], double modes[], double scratch[]);
 PETSC_INTERN void SGSineGiveToAncestors(const SGSineBasis *basis, const double alpha[], const SGSineBox *box,
                                         const double modes[], double ancestors[], double scratch[]);
-
-/* Part of SGSineBasisInitialize(): the tables of sine_box.c, from the others. */
-PETSC_INTERN size_t SGSineLaneTablesSize(const PetscInt top[SG_MAX_LANE_BITS]);
-PETSC_INTERN void SGSineLaneTablesInitialize(const PetscInt top[SG_MAX_LANE_BITS], double storage[],
-                                             SGSineBasis *basis);

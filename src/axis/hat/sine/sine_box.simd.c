@@ -10,7 +10,8 @@
    slots but the last. */
 #include "axis/hat/sine/sine.h"
 
-/* Numbers that go through all the steps of the direction across before the next ones, so as to stay in L1. */
+/* Numbers that go through all the steps of the direction across before the next ones, so as to stay in L1: 16 KB, half
+   of a typical one. Not measured. */
 enum { BATCH = 2048 };
 
 #define BY_HALVES(j, width) ((j) + (j) / (SG_LANES / 2) * SG_LANES)

@@ -6,7 +6,7 @@
    have one slot each: they are its stem. */
 #include "axis/hat/sine/sine.h"
 
-/* Generations that are passed in registers. */
+/* Generations that are passed in registers: their 2^3 carries leave half of AVX2's 16 for the rest. Not measured. */
 enum { DEPTH = 3 };
 
 /* One direction of one box. The functions go from the ancestors to the box, or the reverse if "gives". */

@@ -1,5 +1,5 @@
-/* A DST-II whose output is in tree order, vectorised across poles. FFTW's real-to-real transforms are scalar and
-   would need a permutation besides; most of these transforms have 2 to 16 points.
+/* A DST-II whose output is in tree order, vectorised across poles. FFTW's real-to-real transforms are scalar, several
+   times slower (bench/sine.c), and would need a permutation besides.
 
    Folding a level about its middle separates the odd frequencies from the even ones, which are the same problem at half
    the size. The m odd ones are Re sum_j c_j exp(i (j + 1/2) t) for m / 2 complex numbers c_j, where exp(i m t) is the
@@ -9,7 +9,7 @@
 #include "simd/tile.h"
 #include <math.h>
 
-/* Rows that fit the registers. */
+/* Rows that fit the registers, of which AVX2 has 16. */
 enum { LEAF = 16 };
 
 /* Plain sines read their scales from a few ones. */
