@@ -15,8 +15,8 @@ one and a complex one of half the size, without the passes that would make a sin
 
 {sine}
 `bench/exchange.c`, on two ranks: microseconds, ours / a PetscSF's with the same graph, to fetch the ghosts and send
-them back. A solve makes about {trips} such trips. Listing the PetscSF's graph, unknown by unknown, is not timed, and our
-set-up for Gauss–Seidel includes all its other lists.
+them back. A solve makes about {trips} such trips. Listing the PetscSF's graph, unknown by unknown, is not timed, and
+our set-up for Gauss–Seidel includes all its other lists.
 
 {exchange}"""
 
