@@ -43,7 +43,8 @@ def main() -> None:
     exact, _ = solve(matrix, "preonly", "redundant")
     _, peer = solve(matrix, "cg", "hypre")
     solution, iterations = solve(matrix, "cg", "sggensys")
-    error = (solution - exact).norm() / exact.norm()
+    solution.axpy(-1, exact)
+    error = solution.norm() / exact.norm()
     PETSc.Sys.Print(f"iterations: {iterations}\nover_hypre: {iterations / peer}\nerror: {error}")
 
 

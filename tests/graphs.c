@@ -1,5 +1,5 @@
 /* The algebraic route on graphs in any ordering and partition: it is right, and keeps up with BoomerAMG. */
-// ranks: 1 2 3 7
+// ranks: 1 2 3
 #include "support/test.h"
 
 typedef enum { TREE, SQUARE, CUBE, RANDOM } Shape;

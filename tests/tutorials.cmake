@@ -60,10 +60,11 @@ test_tutorial(ksp_ex45 dyadic levels 35 "1" -da_grid_x 65 -da_grid_y 65 -da_grid
 test_tutorial(ksp_ex45 box sgfdm 3 "3" ${box})
 test_tutorial(ksp_ex29 dirichlet sggensys 3 "3" ${odd})
 test_tutorial(ksp_ex29 neumann sgfdm 3 "2" ${even} -bc_type neumann)
-test_tutorial(ksp_ex29 neumann levels 40 "1" ${odd} -bc_type neumann)
 test_tutorial(ksp_ex29 jump sggensys 3 "2" ${even} -rho 0.001)
 test_tutorial(ksp_ex29 jump_residual bpx 60 "1" ${even} -rho 0.001 -ksp_pc_side right)
-# bpx leaves a rough error, so from the left it has a true residual far above the preconditioned one.
+# These leave a rough error, so from the left their true residual is well above the preconditioned one.
+set(digits 5)
+test_tutorial(ksp_ex29 neumann levels 40 "1" ${odd} -bc_type neumann)
 set(digits 3)
 test_tutorial(ksp_ex29 jump bpx 40 "3" ${even} -rho 0.001)
 set(digits 6)

@@ -101,7 +101,7 @@ static PetscErrorCode FillFinest(const SGAssembled *assembled, const SGPencils *
 
 static PetscErrorCode FillCoarser(const Field *field, Mat P)
 {
-  PetscInt first, end, at[SG_GRID_MAX_DIM];
+  PetscInt first, end, at[SG_GRID_MAX_DIM] = {0};
 
   PetscFunctionBegin;
   PetscCall(MatGetOwnershipRange(P, &first, &end));

@@ -12,7 +12,7 @@ PetscErrorCode SGGenSysFindGrid(PC pc, PetscBool *found, const char **reason)
 
   PetscFunctionBegin;
   PetscCall(SGFittedFindGrid(pc, &s->assembled, &s->given, &s->fitted, found));
-  *reason = "it is not a stencil on a structured grid";
+  *reason = "the matrix is not a stencil on a structured grid";
   for (PetscInt p = 0; *found && !g->asked && p < s->fitted.grid.dim; p++) {
     if (s->fitted.grid.whole.size[p] <= LONGEST_AXIS) continue;
     PetscCall(SGFittedReset(&s->fitted));
