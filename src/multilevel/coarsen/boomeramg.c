@@ -1,6 +1,6 @@
 /* Runs hypre's BoomerAMG set-up and copies its levels out. PCHYPRE cannot do this: it hides the coarse nodes.
    Henson and Yang, BoomerAMG: a parallel algebraic multigrid solver and preconditioner, Appl. Numer. Math. 41, 2002. */
-#include "multilevel/jacobi_interpolation.h"
+#include "multilevel/coarsen/jacobi_interpolation.h"
 #include "sys/progress.h"
 #include <petscmathypre.h>
 #include <_hypre_parcsr_ls.h>

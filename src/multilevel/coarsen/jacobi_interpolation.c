@@ -2,7 +2,7 @@
    dropped and each row is scaled back to its sum. hypre's own version corrupts the coarse rows.
    Harbrecht and Zaspel, On the algebraic construction of sparse multilevel approximations of elliptic tensor product
    problems, sections 2.1 and 4. */
-#include "multilevel/jacobi_interpolation.h"
+#include "multilevel/coarsen/jacobi_interpolation.h"
 #include "multilevel/products.h"
 
 typedef struct {
