@@ -55,7 +55,7 @@ static void Plan(Work *w)
   w->plan[FFTW_SINE] =
       fftw_plan_many_r2r(rank, n, copies, w->in, NULL, 1, size, w->out, NULL, 1, size, kind, FFTW_MEASURE);
   w->plan[FFTW_REAL] = fftw_plan_many_dft_r2c(rank, n, copies, w->in, NULL, 1, size, (fftw_complex *)w->out, NULL, 1,
-                                              size / 2 + size / n[rank - 1], FFTW_MEASURE);
+                                              size / 2 + (size >> w->side[0].bits), FFTW_MEASURE);
   n[rank - 1] /= 2;
   w->plan[FFTW_COMPLEX] = fftw_plan_many_dft(rank, n, copies, (fftw_complex *)w->in, NULL, 1, size / 2,
                                              (fftw_complex *)w->out, NULL, 1, size / 2, FFTW_FORWARD, FFTW_MEASURE);

@@ -1,7 +1,7 @@
 /* Moves runs of unknowns between the ranks that hold them at home and ranks that want copies.
 
-   It is a star forest whose edges are runs. A PetscSF moves the data about as fast, but it keeps indices for each
-   unknown, which take more memory than the data, and longer to set up than a solve's messages (bench/exchange.c). */
+   It is a star forest whose edges are runs. A PetscSF keeps indices for each unknown, which take more memory than the
+   data and are slow to set up. bench/exchange.c compares the two. */
 #pragma once
 
 #include "sys/pool.h"

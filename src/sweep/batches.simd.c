@@ -282,7 +282,8 @@ SG_SIMD_FUNCTION(double, SGSweepBatches, (const SGSweepJob *job, int withGhosts)
   state.rows[0] = state.queued = 0;
   state.inPlace.scratch = (SGLanes *)job->buffer;
   state.buffered.stride = SG_LANES;
-  state.slabs.top = 0;
+  state.slabs.top = state.inPlace.top = 0;
+  state.capacity = 1;
   state.slabs.scratch = job->buffer;
   state.slabs.scratchSize = job->bufferSize;
   state.stage = job->buffer + job->bufferSize;
