@@ -96,7 +96,8 @@ PetscReal SGForeignReaction(const Mat_SGOperator *op)
   const PetscReal sign = SGOperatorMean(op, &mean);
 
   if (!op->on.space->orthogonal || sign * op->shift > 0) return 0;
-  return sign * fmax(ReactionUpTo(op->on.space, &mean, INFINITY) - sign * mean.lambda, 0);
+  const PetscReal wanted = ReactionUpTo(op->on.space, &mean, INFINITY);
+  return fabs(mean.lambda) < wanted ? sign * wanted - mean.lambda : 0;
 }
 
 PetscErrorCode SGOperatorGetModel(Mat A, const char client[], SGModel *model)

@@ -2,6 +2,7 @@
 #include "pc/combi/combi.h"
 #include "pc/sizes.h"
 #include "pc/tolerance.h"
+#include <petsc/private/kspimpl.h>
 
 const char *const SGFactorSolverNames[] = {"auto", "cholesky", "vcycle", "PCSGCombiFactorSolver", "PCSG_COMBI_", NULL};
 
@@ -74,7 +75,9 @@ static PetscErrorCode GetForm(PC pc, SGTermList *form)
   PetscCall(SGOperatorGet(pc->pmat, &op));
   PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
   PetscCall(SGStabilisingReaction(op, &combi->reaction));
-  if (pc->mat != pc->pmat) combi->reaction += SGForeignReaction(op);
+  /* With terms, a singular component can get a load that it cannot meet. The share is a small round number. */
+  if (pc->mat != pc->pmat || op->list.count)
+    combi->reaction += (pc->mat != pc->pmat ? 1 : 0.01) * SGForeignReaction(op);
   PetscCall(SGOperatorGetProducts(op, combi->iterating ? combi->reaction : 0, form));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -115,6 +118,34 @@ static PetscErrorCode PCPreSolve_SGCombi(PC pc, KSP ksp, Vec b, Vec x)
   combi->iterating = (PetscBool)!once;
   if (stale) PetscCall(PCSetUp_SGCombi(pc));
   PetscCall(SGSuspendDefaultTolerance(pc, ksp, b, x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An indefinite matrix can have a component that is singular, or nearly, when it is not. The preconditioned residual
+   then shows little else, so the true one must confirm a solve: it may lag by four digits, or by half of those asked.
+ */
+static PetscErrorCode PCPostSolve_SGCombi(PC pc, KSP ksp, Vec b, Vec x)
+{
+  const PC_SGCombi *combi = pc->data;
+  PetscReal load, residual;
+  Vec r;
+
+  PetscFunctionBegin;
+  PetscCall(SGRestoreDefaultTolerance(pc, ksp, b, x));
+  const int relative = ksp->reason == KSP_CONVERGED_RTOL || (ksp->reason > 0 && ksp->abstol <= 1e-50);
+  if (!relative || ksp->reason == KSP_CONVERGED_ITS || ksp->converged != KSPConvergedDefault || !combi->iterating ||
+      !combi->dm || !combi->on.space->orthogonal || pc->mat->nullsp || pc->mat->transnullsp)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecDuplicate(b, &r));
+  PetscCall((ksp->transpose_solve ? MatMultTranspose : MatMult)(pc->mat, x, r));
+  PetscCall(VecAXPY(r, -1, b));
+  PetscCall(VecNorm(r, NORM_2, &residual));
+  PetscCall(VecNorm(b, NORM_2, &load));
+  PetscCall(VecDestroy(&r));
+  if (load == 0 || residual <= fmax(1e4 * ksp->rtol, sqrt(ksp->rtol)) * load) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      PetscInfo(pc, "The true residual is %g of the load; use -pc_type sgprewavelet\n", (double)(residual / load)));
+  ksp->reason = KSP_DIVERGED_BREAKDOWN;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -174,7 +205,7 @@ PETSC_INTERN PetscErrorCode PCCreate_SGCombi(PC pc)
   pc->ops->apply = PCApply_SGCombi;
   pc->ops->applytranspose = PCApplyTranspose_SGCombi;
   pc->ops->presolve = PCPreSolve_SGCombi;
-  pc->ops->postsolve = SGRestoreDefaultTolerance;
+  pc->ops->postsolve = PCPostSolve_SGCombi;
   pc->ops->setfromoptions = PCSetFromOptions_SGCombi;
   pc->ops->view = PCView_SGCombi;
   pc->ops->reset = PCReset_SGCombi;
