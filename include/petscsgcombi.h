@@ -8,21 +8,36 @@
 /* How each symmetric positive definite factor of a Kronecker product is solved. Other factors get LU. */
 typedef enum { PCSG_COMBI_AUTO, PCSG_COMBI_CHOLESKY, PCSG_COMBI_VCYCLE } PCSGCombiFactorSolver;
 
-/* -pc_sgcombi_factor_solver and -pc_sgcombi_factor_rtol, the relative accuracy of the V-cycle solver (PETSC_DEFAULT
-   keeps it). Call the setter before PCSetUp(). Logically collective; the getter is not, and its outputs may be NULL. */
+/* Chooses how factors are solved, before PCSetUp(). Logically collective.
+     pc     - of type sgcombi
+     solver - the method; option -pc_sgcombi_factor_solver
+     rtol   - the V-cycle solver's relative accuracy, or PETSC_DEFAULT to keep it; option -pc_sgcombi_factor_rtol */
 PETSC_EXTERN PetscErrorCode PCSGCombiSetFactorSolver(PC pc, PCSGCombiFactorSolver solver, PetscReal rtol);
+
+/* Gets those settings. Not collective.
+     pc     - of type sgcombi
+     solver - gets the method; may be NULL
+     rtol   - gets the accuracy; may be NULL */
 PETSC_EXTERN PetscErrorCode PCSGCombiGetFactorSolver(PC pc, PCSGCombiFactorSolver *solver, PetscReal *rtol);
 
-/* The number of component grids on all ranks, and of their unknowns. After PCSetUp(); either output may be NULL. Not
-   collective. */
+/* Counts the component grids on all ranks. Not collective.
+     pc         - of type sgcombi, and set up
+     components - gets their number; may be NULL
+     unknowns   - gets the sum of their sizes; may be NULL */
 PETSC_EXTERN PetscErrorCode PCSGCombiGetSize(PC pc, PetscInt *components, PetscInt64 *unknowns);
 
-/* The solvers of the components that this rank works on, alone or with others; their prefix is the PC's followed by
-   "sgcombi_". After PCSetUp(). The PC owns them and the array; either output may be NULL. Not collective. */
+/* Gets the solvers of the components that this rank works on, alone or with others. Their prefix is the PC's
+   followed by "sgcombi_". Not collective.
+     pc    - of type sgcombi, and set up
+     count - gets their number; may be NULL
+     ksp   - gets the array, which the PC owns, as it does the solvers; may be NULL */
 PETSC_EXTERN PetscErrorCode PCSGCombiGetSubKSP(PC pc, PetscInt *count, const KSP *ksp[]);
 
-/* The k-th of those components: its level in each direction, its coefficient, and its solution from the last
-   PCApply() as nodal values, direction 0 fastest. The PC owns the Vec, which lives on the component's ranks. Any output
-   may be NULL. Not collective. */
+/* Describes one of those components. Any output may be NULL. Not collective.
+     pc          - of type sgcombi, and set up
+     k           - the component, from 0 to below that count
+     levels      - gets its level in each direction
+     coefficient - gets its weight in the combination
+     solution    - gets its nodal values from the last PCApply(), direction 0 fastest, on its ranks; the PC owns them */
 PETSC_EXTERN PetscErrorCode PCSGCombiGetComponent(PC pc, PetscInt k, PetscInt levels[], PetscReal *coefficient,
                                                   Vec *solution);

@@ -12,7 +12,12 @@ typedef enum {
 } PCSGPrewaveletType;
 PETSC_EXTERN const char *const PCSGPrewaveletTypes[];
 
-/* Logically collective. */
+/* Sets the method. Logically collective. Option -pc_sgprewavelet_type.
+     pc   - of type sgprewavelet
+     type - the method */
 PETSC_EXTERN PetscErrorCode PCSGPrewaveletSetType(PC pc, PCSGPrewaveletType type);
-/* Not collective. */
+
+/* Gets the method that was asked for. Not collective.
+     pc   - of type sgprewavelet
+     type - gets the method */
 PETSC_EXTERN PetscErrorCode PCSGPrewaveletGetType(PC pc, PCSGPrewaveletType *type);

@@ -42,6 +42,8 @@ struct _n_SGLayout {
 
 /* Collective. Refuses a space that is too large for PetscInt or for memory. */
 PETSC_INTERN PetscErrorCode SGLayoutCreate(MPI_Comm comm, SGLevelSet set, const SGExtent extent[], SGLayout *layout);
+/* The layout of a plain tensor grid, which is a level set of one block. Collective. */
+PETSC_INTERN PetscErrorCode SGLayoutCreateOnGrid(MPI_Comm comm, PetscInt dim, const PetscInt size[], SGLayout *layout);
 PETSC_INTERN PetscErrorCode SGLayoutDestroy(SGLayout *layout);
 
 /* Lends an aligned, uninitialised array. The layout keeps it for the next borrower, so loops allocate only once. */

@@ -1,21 +1,5 @@
 #include "stencil/pencils.h"
 
-PetscErrorCode SGLayoutCreateOnGrid(MPI_Comm comm, PetscInt dim, const PetscInt size[], SGLayout *layout)
-{
-  SGExtent *extent;
-  SGLevelSet set;
-
-  PetscFunctionBegin;
-  PetscCall(PetscMalloc1(dim, &extent));
-  for (PetscInt p = 0; p < dim; p++) extent[p] = (SGExtent){1, {0, size[p]}};
-  PetscCall(SGLevelSetCreateSingle(dim, &set));
-  const PetscErrorCode code = SGLayoutCreate(comm, set, extent, layout);
-  PetscCall(SGLevelSetDestroy(&set));
-  PetscCall(PetscFree(extent));
-  PetscCall(code);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode CreateExchange(SGPencils *pencils)
 {
   PetscInt count = 0;

@@ -4,9 +4,6 @@
 #include "stencil/grid.h"
 #include "sweep/sweep.h"
 
-/* The layout of a plain tensor grid, which is a level set of one block. Collective. */
-PETSC_INTERN PetscErrorCode SGLayoutCreateOnGrid(MPI_Comm comm, PetscInt dim, const PetscInt size[], SGLayout *layout);
-
 typedef struct {
   SGGrid grid;
   SGBox box;
@@ -21,10 +18,10 @@ PETSC_INTERN PetscErrorCode SGPencilsSetUp(MPI_Comm comm, const SGGrid *grid, co
                                            SGPencils *pencils);
 PETSC_INTERN PetscErrorCode SGPencilsReset(SGPencils *pencils);
 
-/* Borrows a field and fills it from the local rows, each times scale[row] unless that is NULL. Collective. */
+/* Borrows an array and fills it from the local rows, each times scale[row] unless that is NULL. Collective. */
 PETSC_INTERN PetscErrorCode SGPencilsLoad(const SGPencils *pencils, const PetscScalar rows[], const double scale[],
                                           SGArray *array);
 
-/* The reverse, which gives the field back. Rows outside the box are left alone. Collective. */
+/* The reverse, which gives the array back. Rows outside the box are left alone. Collective. */
 PETSC_INTERN PetscErrorCode SGPencilsStore(const SGPencils *pencils, SGArray *array, const double scale[],
                                            PetscScalar rows[]);

@@ -4,7 +4,8 @@
    each by the cut that leaves the fewest displacements. Only the rows where the pattern changes need to be tried. */
 #include "stencil/grid.h"
 
-/* Entries that are tried on one rank, and distinct distances beyond which there is no stencil. */
+/* Entries that are tried on one rank, and distinct distances beyond which there is no stencil. Both are
+   generous round numbers: a box of reach 1 in 7 dimensions has 1094 distances. */
 enum { MAX_SAMPLE = 1 << 17, MAX_DISTANCES = 2048 };
 
 /* Ascending, and closed to new members once it is full. */

@@ -2,9 +2,8 @@
    along direction 0, then 1 and so on, reaches every row. That undoes difference quotients on a stretched grid,
    mirrored Neumann rows, a coefficient in front of the Laplacian and convection along a gradient. */
 #include "stencil/symmetrise.h"
-#include "stencil/balance.h"
 
-/* A solve loses about the square root of this factor in accuracy. */
+/* A solve loses about the square root of this factor in accuracy, so this leaves nine digits. */
 static const double widestSpread = 1e14;
 
 /* The slot of the next node along an axis, or -1. */

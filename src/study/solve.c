@@ -24,8 +24,9 @@ PetscErrorCode SGSolutionSolve(SGSolution *solution, KSP ksp, DMSGSolveFunction 
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)ksp);
   KSPConvergedReason reason;
+  KSPNormType norm;
   SGDiscretisation on;
-  PetscBool used;
+  PetscBool used, gcr;
 
   PetscFunctionBegin;
   PetscCall(DMSGGetDiscretisation(solution->dm, &on));
@@ -38,6 +39,10 @@ PetscErrorCode SGSolutionSolve(SGSolution *solution, KSP ksp, DMSGSolveFunction 
   PetscCheck(used, comm, PETSC_ERR_ARG_WRONGSTATE,
              "The solve function gave its KSP no operators; solve with the KSP that it is passed");
   PetscCall(KSPGetConvergedReason(ksp, &reason));
+  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPGCR, &gcr));
+  PetscCall(KSPGetNormType(ksp, &norm));
+  if (gcr && reason == KSP_CONVERGED_ITS && norm != KSP_NORM_NONE)
+    reason = KSP_DIVERGED_ITS; /* GCR calls its limit convergence */
   PetscCheck(reason >= 0, comm, PETSC_ERR_NOT_CONVERGED,
              "The solve on %" PetscInt_FMT " unknowns ended with %s; look at it with -ksp_monitor",
              on.layout->globalSize, KSPConvergedReasons[reason]);

@@ -2,7 +2,6 @@
    grid that is large enough for both the rows and the columns of each factor, so that every step works in place.
    Van Loan, The ubiquitous Kronecker product, J. Comput. Appl. Math. 123, 2000. */
 #include "mat/kronecker/kronecker.h"
-#include "stencil/pencils.h"
 #include "simd/stream.h"
 #include <petsc/private/matimpl.h>
 

@@ -3,7 +3,7 @@
 
 #include "mat/operator/operator.h"
 #include "pc/combi/plan.h"
-#include "pc/combi/product.h"
+#include "pc/product/product.h"
 #include "sys/progress.h"
 #include <petsc/private/pcimpl.h>
 
@@ -42,11 +42,9 @@ PETSC_INTERN PetscErrorCode SGCombiSetOperators(PC pc, const SGTermList *form);
 PETSC_INTERN PetscErrorCode SGCombiSetUpSingle(PC pc);
 PETSC_INTERN PetscErrorCode SGCombiDestroyComponents(PC_SGCombi *combi);
 
-/* A solver gets its defaults and options with its first matrix. Once all have theirs, the inverses that they need are
-   set up, on a rank with so many bytes of memory. */
+/* A solver gets its defaults and options with its first matrix. It requests the inverses that it needs. */
 PETSC_INTERN PetscErrorCode SGCombiCreateSolver(PC pc, MPI_Comm comm, KSP *ksp);
 PETSC_INTERN PetscErrorCode SGCombiSetSolverMatrix(PC pc, KSP ksp, Mat A);
-PETSC_INTERN PetscErrorCode SGCombiSetUpInverses(MPI_Comm comm, PC_SGCombi *combi, double bytes);
 
 /* One component's solve. Collective on its ranks. */
 PETSC_INTERN PetscErrorCode SGCombiSolve(KSP ksp, PetscBool transpose, Vec b, Vec x, int *failed);

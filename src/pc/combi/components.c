@@ -149,7 +149,7 @@ static PetscErrorCode SetOperators(PC pc, const SGTermList *form, double bytes)
     PetscCall(MatDestroy(&A));
   }
   PetscCall(PetscFree3(coefficient, level, factor));
-  PetscCall(SGCombiSetUpInverses(combi->gensys->comm, combi, bytes));
+  PetscCall(SGInversesSetUp(combi->gensys->comm, &combi->inverses, combi->factorSolver, combi->factorTolerance, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -179,7 +179,7 @@ PetscErrorCode SGCombiSetUpSingle(PC pc)
   PetscCall(SGMemoryPerRank(comm, &bytes));
   PetscCall(SGInversesDestroy(&combi->inverses));
   PetscCall(SGCombiSetSolverMatrix(pc, combi->ksp[0], pc->pmat));
-  SGCallAll(comm, SGCombiSetUpInverses(comm, combi, bytes));
+  SGCallAll(comm, SGInversesSetUp(comm, &combi->inverses, combi->factorSolver, combi->factorTolerance, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,9 +1,6 @@
 /* The solver of each component, and its defaults. */
 #include "pc/combi/combi.h"
 
-/* The share of a rank's memory that one Cholesky factor may take. */
-#define FACTOR_MEMORY_SHARE 0.2
-
 enum { LARGEST_DENSE_FACTOR = 300 };
 
 /* The first two are PETSc's defaults. The others are round numbers, tried on Fokker-Planck operators in 4D. */
@@ -142,16 +139,5 @@ PetscErrorCode SGCombiSetSolverMatrix(PC pc, KSP ksp, Mat A)
   PetscCall(KSPSetOperators(ksp, A, product));
   PetscCall(SGInversesRequest(&combi->inverses, product));
   PetscCall(MatDestroy(&product));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGCombiSetUpInverses(MPI_Comm comm, PC_SGCombi *combi, double bytes)
-{
-  PetscFunctionBegin;
-  for (PetscInt k = 0; k < combi->inverses.count; k++) {
-    PetscCall(SGProgress(comm, "sgcombi factors", k, combi->inverses.count));
-    PetscCall(SGInverseSetUp(combi->inverses.inverse[k], combi->factorSolver, combi->factorTolerance,
-                             FACTOR_MEMORY_SHARE * bytes));
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,8 @@
 /* Reads a sum of Kronecker products as a Kronecker sum. In each direction one factor is taken as the mass matrix. A
    term adds to the stiffness of the direction in which it is least like that, and its other factors count as the
    nearest multiples of their mass matrices. If they are such multiples, nothing is lost. */
-#include "pc/fdm/factors.h"
+#include "pc/fdm/fitted.h"
+#include "mat/kronecker/kronecker.h"
 #include "sys/memory.h"
 #include <petsc/private/pcimpl.h>
 

@@ -89,7 +89,7 @@ PetscErrorCode SGFittedFindGrid(PC pc, const SGAssembled *assembled, const SGGri
   if (!onDM && given->dim) PetscCall(TakeGiven(local, given, &grid));
   else if (!onDM && samePattern && fitted->source == recognised && fitted->grid.dim) grid = fitted->grid;
   else if (!onDM) PetscCall(SGGridRecognise(local, &grid));
-  if (!SameSizes(&grid, &fitted->grid)) fitted->probedMisfit = 0;
+  if (!SameSizes(&grid, &fitted->grid)) fitted->probedMisfit.mean = 0;
   fitted->grid = grid;
   fitted->source = onDM ? "from the DMDA" : given->dim ? "given by -pc_sg_grid" : recognised;
 

@@ -64,8 +64,9 @@ PetscErrorCode SGFittedSolve(void *context, PetscBool transpose, Vec y)
 
 PetscBool SGFittedUsesLevels(const SGFitted *fitted)
 {
-  for (PetscInt f = 0; f < fitted->fields; f++)
-    if (!fitted->solver[f].exact) return PETSC_TRUE;
+  for (const SGSumSolver *solver = fitted->solver; solver < fitted->solver + fitted->fields; solver++)
+    for (PetscInt p = 0; p < solver->sum.dim; p++)
+      if (solver->basis[p].kind == SG_TRANSFORM_LEVELS) return PETSC_TRUE;
   return PETSC_FALSE;
 }
 

@@ -1,8 +1,8 @@
 /* A solver for each field of an assembled matrix on a structured grid, from fitted Kronecker sums. */
 #pragma once
 
-#include "pc/fdm/assembled.h"
-#include "pc/fdm/sum/fit.h"
+#include "pc/assembled/assembled.h"
+#include "stencil/fit/fit.h"
 #include "pc/fdm/sum/solver.h"
 
 /* The ways to use an inexact fit, in the order in which they are tried. "Uniform" ones replace the axes that are slow
@@ -31,11 +31,10 @@ typedef struct {
   PetscBool exact;         /* the matrix is the Kronecker sum, but for that scaling */
   SGMisfit misfit;         /* of the worst field */
   SGFitVariant variant;
-  double iterations;                   /* that the last probe predicted; 0 if none was needed */
-  double effort;                       /* the same, weighted by the cost of an iteration */
-  double probedMisfit, probedContrast; /* at that time; the mean misfit is 0 if there is no verdict */
-  double probedShape;                  /* likewise */
-  SGMatrixSummary probed;              /* likewise */
+  double iterations;      /* that the last probe predicted; 0 if none was needed */
+  double effort;          /* the same, weighted by the cost of an iteration */
+  SGMisfit probedMisfit;  /* at that time; its mean is 0 if there is no verdict */
+  SGMatrixSummary probed; /* likewise */
 } SGFitted;
 
 /* Finds the grid: the given one if its dimension is not 0, else a DMDA's, else the one that the pattern suggests. If
@@ -50,6 +49,10 @@ PETSC_INTERN PetscErrorCode SGFittedSetUp(const SGAssembled *assembled, SGSumMet
 
 /* Fits the sums only, for a caller that wants their axes and the row scaling "before". Collective. */
 PETSC_INTERN PetscErrorCode SGFittedSetUpAxes(SGFitted *fitted);
+
+/* The whole set-up for an sgkronecker matrix: with itself if it is a Kronecker sum, else with a nearby one. Collective.
+ */
+PETSC_INTERN PetscErrorCode SGFittedSetUpFromFactors(PC pc, SGSumMethod method, SGFitted *fitted);
 
 /* Makes room for a solver per field. */
 PETSC_INTERN PetscErrorCode SGFittedSetFields(SGFitted *fitted, PetscInt fields);

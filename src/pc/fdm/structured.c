@@ -1,7 +1,8 @@
 #include "pc/fdm/structured.h"
 #include "pc/tolerance.h"
+#include "sys/check.h"
+#include "sys/memory.h"
 #include <petsc/private/pcimpl.h>
-#include <petscsgcombi.h>
 
 PetscErrorCode SGStructuredInvalidate(PC pc)
 {
@@ -62,18 +63,16 @@ static PetscErrorCode CheckGivenGrid(MPI_Comm comm, const SGGrid *given, const S
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* On one grid, the combination technique is a direct solve with each factor. */
-static PetscErrorCode SetUpProduct(PC pc, PC *product)
+static PetscErrorCode SetUpProduct(PC pc, SGStructured *s)
 {
+  MPI_Comm comm = PetscObjectComm((PetscObject)pc);
+  double bytes;
+
   PetscFunctionBegin;
-  PetscCall(PCCreate(PetscObjectComm((PetscObject)pc), product));
-  PetscCall(PCSetOptionsPrefix(*product, "sg_product_"));
-  PetscCall(PCSetType(*product, PCSG_COMBI));
-  PetscCall(PCSGCombiSetFactorSolver(*product, PCSG_COMBI_CHOLESKY, PETSC_DEFAULT));
-  PetscCall(PCSetErrorIfFailure(*product, pc->erroriffailure));
-  PetscCall(PCSetOperators(*product, pc->pmat, pc->pmat));
-  PetscCall(PCSetUp(*product));
-  PetscCall(PCSetReusePreconditioner(*product, PETSC_TRUE));
+  PetscCall(SGMemoryPerRank(comm, &bytes));
+  PetscCall(SGKroneckerSnapshot(pc->pmat, &s->product));
+  PetscCall(SGInversesRequest(&s->inverses, s->product));
+  SGCallAll(comm, SGInversesSetUp(comm, &s->inverses, PCSG_COMBI_CHOLESKY, 0, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -84,13 +83,14 @@ PetscErrorCode SGStructuredSetUpKronecker(PC pc, SGSumMethod method)
   SGKronecker *k;
 
   PetscFunctionBegin;
-  PetscCall(PCDestroy(&s->product));
+  PetscCall(MatDestroy(&s->product));
+  PetscCall(SGInversesDestroy(&s->inverses));
   PetscCall(SGKroneckerGet(pc->pmat, &k));
   PetscCall(CheckGivenGrid(PetscObjectComm((PetscObject)pc), &s->given, k));
   PetscCall(InspectFactors(PetscObjectComm((PetscObject)pc), k, &finite));
   if (!finite || k->terms == 1) PetscCall(SGFittedReset(&s->fitted));
   if (!finite) PetscCall(SGFailOnNaN(pc));
-  else if (k->terms == 1) PetscCall(SetUpProduct(pc, &s->product));
+  else if (k->terms == 1) PetscCall(SetUpProduct(pc, s));
   else PetscCall(SGFittedSetUpFromFactors(pc, method, &s->fitted));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -103,8 +103,10 @@ PetscErrorCode SGStructuredApply(PC pc, SGInnerSolve *solve, void *context, Pets
   if (s->input == SG_INPUT_ASSEMBLED ? !s->assembled.current : !s->product && !s->fitted.fields)
     PetscCall(VecSet(y, INFINITY));
   else if (s->product) {
-    PetscCall((transpose ? PCApplyTranspose : PCApply)(s->product, x, y));
-    PetscCall(PCGetFailedReason(s->product, &pc->failedreason));
+    PetscCall(SGInversesSolve(&s->inverses, s->product, transpose, x, y, pc));
+    PetscCheck(!pc->failedreason || !pc->erroriffailure, PetscObjectComm((PetscObject)pc), PETSC_ERR_NOT_CONVERGED,
+               "A factor of the Kronecker product has a zero pivot, so it may be singular; check the factors");
+    if (pc->failedreason) PetscCall(VecSetInf(y));
   } else PetscCall(SGDirichletSolve(&s->assembled.dirichlet, solve, context, transpose, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -154,7 +156,8 @@ PetscErrorCode SGStructuredReset(PC pc)
   PetscFunctionBegin;
   PetscCall(SGFittedReset(&s->fitted));
   PetscCall(SGAssembledReset(&s->assembled));
-  PetscCall(PCDestroy(&s->product));
+  PetscCall(MatDestroy(&s->product));
+  PetscCall(SGInversesDestroy(&s->inverses));
   s->input = SG_INPUT_NONE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

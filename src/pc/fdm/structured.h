@@ -1,7 +1,8 @@
 /* What sgfdm and sggensys have in common. It is the first member of the data of each. */
 #pragma once
 
-#include "pc/fdm/factors.h"
+#include "pc/fdm/fitted.h"
+#include "pc/product/product.h"
 
 typedef enum { SG_INPUT_NONE, SG_INPUT_ASSEMBLED, SG_INPUT_KRONECKER } SGInput;
 
@@ -10,7 +11,8 @@ typedef struct {
   SGInput input;
   SGAssembled assembled;
   SGFitted fitted;
-  PC product; /* inverts a single Kronecker product; NULL for any other matrix */
+  Mat product;         /* a copy of a single Kronecker product, which a reused PC goes on inverting; else NULL */
+  SGInverses inverses; /* of its factors */
 } SGStructured;
 
 /* Reads -pc_sg_grid. */

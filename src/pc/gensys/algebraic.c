@@ -1,7 +1,7 @@
 /* The route algebraic: a cycle on levels from BoomerAMG. */
 #include "pc/gensys/gensys.h"
 #include "multilevel/cycle.h"
-#include "pc/fdm/probe.h"
+#include "pc/assembled/probe.h"
 
 /* A cycle that magnifies errors by more than this costs the preconditioned residual three of KSP's five digits. */
 static const double largestGain = 1e3;

@@ -33,7 +33,7 @@ static PetscErrorCode Fit(PC pc, SGSumMethod method, double limit, PetscBool *fi
   if (g->route ? fitted->grid.dim : g->type != PCSG_GENSYS_BPX || g->asked == PCSG_GENSYS_ROUTE_FDM)
     PetscCall(SGGenSysFindGrid(pc, fits, reason));
   if (!*fits) PetscFunctionReturn(PETSC_SUCCESS);
-  if (g->route) fitted->probedMisfit = 0;
+  if (g->route) fitted->probedMisfit.mean = 0;
   PetscCall(SGFittedSetUp(&g->structured.assembled, method, limit, fitted));
   if (fitted->effort > limit) {
     PetscCall(SGFittedFreeSolvers(fitted));

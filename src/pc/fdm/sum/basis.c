@@ -1,6 +1,7 @@
 #include "pc/fdm/sum/basis.h"
 
-/* An FFT costs about as much as a dense product of 64 rows, and ten times more if its length has a large factor. */
+/* An FFT costs about as much as a dense product of 64 rows, and ten times more if its length has a large factor.
+   Timed: at 330 nodes an FFT of prime length took twice as long as the dense product, and at 1020 about half. */
 static double FourierCost(const SGWaves *waves)
 {
   PetscInt rest = waves->period;
@@ -135,8 +136,11 @@ PetscErrorCode SGLineBasisReset(SGLineBasis *basis)
   PetscFunctionBegin;
   PetscCall(SGPairDestroy(&basis->axis));
   PetscCall(PetscFree2(basis->made, basis->value));
-  PetscCall(SGWavesDestroyTransforms(basis->fourier));
-  for (PetscInt way = 0; way < 2; way++) PetscCall(PetscFree(basis->dense[way].panels));
+  for (PetscInt way = 0; way < 2; way++) {
+    PetscCall(PetscFree(basis->fourier[way].t));
+    PetscCall(PetscFree(basis->fourier[way].c));
+    PetscCall(PetscFree(basis->dense[way].panels));
+  }
   PetscCall(SGLineLevelsDestroy(&basis->levels));
   basis->kind = SG_TRANSFORM_NONE;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -40,7 +40,7 @@ static void SolveGeneral(const SGBandPair *axis, Workspace *w, double value[], d
 
   for (PetscInt i = 0; i < axis->size; i++) {
     for (PetscInt o = -axis->reach; o <= axis->reach; o++) {
-      const PetscInt j = SGBandPairColumn(axis, i, o);
+      const PetscInt j = SGPairColumn(axis, i, o);
 
       if (j < 0) continue;
       vector[(size_t)i * axis->size + j] += axis->K[SGPairEntry(axis, i, o)];

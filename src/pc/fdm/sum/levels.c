@@ -5,7 +5,8 @@
 #include "pc/fdm/sum/levels.h"
 #include "sys/hash.h"
 
-/* Hats within this factor of a level's highest ratio are dropped. Ratios fall by four from level to level. */
+/* Hats within this factor of a level's highest ratio are dropped. Ratios fall by four from level to level,
+   so the factor lies between 1 and 4; no tuning of it is recorded. */
 static const double band = 2.5;
 
 /* conductance[i] joins points i - 1 and i. The first and last lead outside, or both round a periodic axis. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "pc/fdm/kernels/projection.h"
-#include "pc/fdm/sum/pair.h"
+#include "stencil/fit/sum.h"
 
 PETSC_INTERN PetscErrorCode SGLineLevelsCreate(const SGBandPair *axis, SGLineLevels *levels);
 PETSC_INTERN PetscErrorCode SGLineLevelsDestroy(SGLineLevels *levels);

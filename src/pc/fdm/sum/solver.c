@@ -4,7 +4,8 @@
 #include "pc/fdm/sum/solver.h"
 #include "sys/memory.h"
 
-/* Above the first length, levels are faster than dense eigenvectors. LAPACK's work space limits the second. */
+/* Above the first length, levels are faster than dense eigenvectors. LAPACK's work space limits the second.
+   The first is a round number; no timing of the crossover is recorded. */
 enum { LONGEST_CHEAP_AXIS = 2048, LONGEST_DENSE_AXIS = 16384 };
 
 static PetscErrorCode FreeLines(SGSumSolver *solver)
@@ -65,7 +66,6 @@ static PetscErrorCode SetUpBasis(SGSumSolver *solver, PetscInt p, SGSumMethod me
                axis->size);
     PetscCall(SGCheckMemory(comm, 10 * cost * cost, "Diagonalising an axis", "let -pc_type sggensys choose the route"));
   }
-  if (!exact) solver->exact = PETSC_FALSE;
   PetscCall(SGLineBasisSetUp(comm, axis, exact, &solver->basis[p]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -111,7 +111,7 @@ static void FillBand(const SGBandPair *axis, PetscBool transpose, double scale, 
   for (PetscInt i = 0; i < axis->size; i++) {
     band->order[FoldedRow(axis, i)] = i;
     for (PetscInt o = -axis->reach; o <= axis->reach; o++) {
-      const PetscInt j = SGBandPairColumn(axis, i, o);
+      const PetscInt j = SGPairColumn(axis, i, o);
 
       if (j < 0) continue;
       const PetscInt row = FoldedRow(axis, transpose ? j : i), column = FoldedRow(axis, transpose ? i : j);
@@ -161,7 +161,6 @@ PetscErrorCode SGSumSolverSetUp(SGSumSolver *solver, SGSumMethod method)
 {
   PetscFunctionBegin;
   PetscCall(FreeLines(solver));
-  solver->exact = PETSC_TRUE;
   if (!solver->pencils.layout) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt p = 0; p < solver->sum.dim; p++) {
     const SGBandPair *axis = &solver->sum.axis[p];

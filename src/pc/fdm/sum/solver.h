@@ -3,8 +3,14 @@
 
 #include <petscviewer.h>
 #include "pc/fdm/sum/basis.h"
+#include "pc/fdm/kernels/band.h"
 #include "stencil/pencils.h"
-#include "pc/fdm/sum/sum.h"
+
+/* Whether the banded solver can take it. A periodic axis is folded in two for that, which doubles its width. */
+static inline PetscBool SGPairIsBanded(const SGBandPair *axis)
+{
+  return axis->reach * (axis->periodic ? 2 : 1) <= SG_MAX_BAND ? PETSC_TRUE : PETSC_FALSE;
+}
 
 typedef enum {
   SG_SOLVE_EXACTLY,
@@ -19,8 +25,13 @@ typedef struct {
   SGLineBasis *basis;   /* per direction; of no kind along banded lines and on axes of one node */
   SGBandSystem band[2]; /* the lines' matrices, and their transposes once they are needed */
   SGArray shift;        /* each line's sum of eigenvalues, kept where the lines are solved */
-  PetscBool exact;      /* no axis is split into levels */
 } SGSumSolver;
+
+/* Chooses the line, and symmetrises what must be. If the sum is to be symmetric, that is every axis. */
+PETSC_INTERN PetscErrorCode SGKroneckerSumChooseLine(SGKroneckerSum *sum, PetscBool symmetric);
+
+/* Replaces each axis that is slow to transform, but uniform up to a diagonal scaling, by a uniform one. */
+PETSC_INTERN PetscErrorCode SGKroneckerSumMakeUniform(SGKroneckerSum *sum, PetscBool *changed);
 
 /* Lays out one field of a grid within a box. What the solver has is kept if these have not changed. Collective. */
 PETSC_INTERN PetscErrorCode SGSumSolverSetBox(MPI_Comm comm, const SGGrid *grid, const SGBox *box, PetscInt field,

@@ -2,6 +2,7 @@
    a cell. That makes sixteen kinds, and the Hartley functions of a periodic axis one more. Trying their vectors on
    the matrices recognises finite differences, finite elements and wide stencils alike. */
 #include "pc/fdm/sum/waves.h"
+#include "pc/fdm/kernels/band.h"
 
 /* The mirror lies this many half cells beyond the end node. */
 typedef struct {
@@ -191,16 +192,6 @@ PetscErrorCode SGWavesCreateTransforms(const SGBandPair *axis, const SGWaves *wa
 
     transform[0].c[k][0] /= norm;
     transform[0].c[k][1] /= norm;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGWavesDestroyTransforms(SGFourier transform[2])
-{
-  PetscFunctionBegin;
-  for (PetscInt way = 0; way < 2; way++) {
-    PetscCall(PetscFree(transform[way].t));
-    PetscCall(PetscFree(transform[way].c));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

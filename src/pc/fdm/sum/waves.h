@@ -2,7 +2,7 @@
 #pragma once
 
 #include "pc/fdm/kernels/fourier.h"
-#include "pc/fdm/sum/pair.h"
+#include "stencil/fit/sum.h"
 
 /* Vector k has entries cos(2 pi (k + b) (j + a) / period - phase). The numbers a and b are multiples of one half. */
 typedef struct {
@@ -22,7 +22,7 @@ PETSC_INTERN double SGWavesEigenvalue(const SGBandPair *axis, const SGWaves *wav
 PETSC_INTERN double SGWavesNorm(const SGBandPair *axis, const SGWaves *waves, PetscInt k);
 PETSC_INTERN double SGWavesEntry(const SGWaves *waves, PetscInt k, PetscInt j);
 
-/* transform[0] takes a load to the coefficients of its projection, and transform[1] sums the waves. */
+/* transform[0] takes a load to the coefficients of its projection, and transform[1] sums the waves. The caller
+   frees their tables, and gives them a plan. */
 PETSC_INTERN PetscErrorCode SGWavesCreateTransforms(const SGBandPair *axis, const SGWaves *waves,
                                                     SGFourier transform[2]);
-PETSC_INTERN PetscErrorCode SGWavesDestroyTransforms(SGFourier transform[2]);

@@ -1,5 +1,5 @@
-#include "pc/fdm/sum/sum.h"
-#include "pc/fdm/sum/basis.h"
+/* Which axis of a sum is left for banded solves, and which are made cheaper to transform. */
+#include "pc/fdm/sum/solver.h"
 
 PetscErrorCode SGKroneckerSumChooseLine(SGKroneckerSum *sum, PetscBool symmetric)
 {
@@ -29,7 +29,7 @@ PetscErrorCode SGKroneckerSumChooseLine(SGKroneckerSum *sum, PetscBool symmetric
 
 PetscErrorCode SGKroneckerSumMakeUniform(SGKroneckerSum *sum, PetscBool *changed)
 {
-  const double slow = 700;
+  const double slow = 700; /* a dense axis of 350 nodes; no timing is recorded, but a trial solve checks it */
   double cost;
 
   PetscFunctionBegin;
@@ -37,21 +37,5 @@ PetscErrorCode SGKroneckerSumMakeUniform(SGKroneckerSum *sum, PetscBool *changed
     PetscCall(SGLineBasisCost(&sum->axis[p], &cost));
     if (p != sum->line && cost > slow && SGWavesFlatten(&sum->axis[p])) *changed = PETSC_TRUE;
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGKroneckerSumCopy(const SGKroneckerSum *sum, SGKroneckerSum *copy)
-{
-  PetscFunctionBegin;
-  *copy = *sum;
-  for (PetscInt p = 0; p < sum->dim; p++) PetscCall(SGPairCopy(&sum->axis[p], &copy->axis[p]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGKroneckerSumDestroy(SGKroneckerSum *sum)
-{
-  PetscFunctionBegin;
-  for (PetscInt p = 0; p < sum->dim; p++) PetscCall(SGPairDestroy(&sum->axis[p]));
-  sum->dim = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

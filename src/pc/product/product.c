@@ -2,7 +2,11 @@
    of that direction's poles as its right-hand sides.
    Harbrecht and Zaspel, On the algebraic construction of sparse multilevel approximations of elliptic tensor product
    problems, section 3.3. */
-#include "pc/combi/product.h"
+#include "pc/product/product.h"
+#include "sys/progress.h"
+
+/* The share of a rank's memory that one Cholesky factor may take: a round number that leaves room for several. */
+static const double memoryShare = 0.2;
 
 static void SolveByFactor(const void *context, const SGTile *tile)
 {
@@ -76,17 +80,13 @@ static SGInverse *Find(const SGInverses *inverses, Mat factor)
   return NULL;
 }
 
-static PetscErrorCode Solve(PC pc, PetscBool transpose, Vec b, Vec x)
+PetscErrorCode SGInversesSolve(const SGInverses *inverses, Mat A, PetscBool transpose, Vec b, Vec x, PC pc)
 {
   SGKronecker *product;
-  SGInverses *inverses;
   SGFactorMap *map;
   int failed;
-  Mat A;
 
   PetscFunctionBegin;
-  PetscCall(PCShellGetContext(pc, &inverses));
-  PetscCall(PCGetOperators(pc, NULL, &A));
   PetscCall(SGKroneckerGet(A, &product));
   PetscCall(PetscCalloc1(product->dim, &map));
   for (PetscInt p = 0; p < product->dim; p++)
@@ -101,6 +101,18 @@ static PetscErrorCode Solve(PC pc, PetscBool transpose, Vec b, Vec x)
     failed |= product->factor[p] && Find(inverses, product->factor[p])->outcome->failed;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)pc)));
   PetscCall(PCSetFailedReason(pc, failed ? PC_FACTOR_OTHER : PC_NOERROR));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Solve(PC pc, PetscBool transpose, Vec b, Vec x)
+{
+  SGInverses *inverses;
+  Mat A;
+
+  PetscFunctionBegin;
+  PetscCall(PCShellGetContext(pc, &inverses));
+  PetscCall(PCGetOperators(pc, NULL, &A));
+  PetscCall(SGInversesSolve(inverses, A, transpose, b, x, pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -130,6 +142,17 @@ PetscErrorCode SGInversesRequest(SGInverses *inverses, Mat A)
     }
     Find(inverses, product->factor[p])->rightHandSides +=
         SG_MAX_LANES * ceil((double)size / (double)product->rows[p] / SG_MAX_LANES);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGInversesSetUp(MPI_Comm comm, SGInverses *inverses, PCSGCombiFactorSolver solver, PetscReal tolerance,
+                               double bytes)
+{
+  PetscFunctionBegin;
+  for (PetscInt k = 0; k < inverses->count; k++) {
+    PetscCall(SGProgress(comm, "sgcombi factors", k, inverses->count));
+    PetscCall(SGInverseSetUp(inverses->inverse[k], solver, tolerance, memoryShare * bytes));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

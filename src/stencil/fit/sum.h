@@ -1,8 +1,8 @@
-/* One direction of a structured grid: a banded stiffness matrix K and a banded mass matrix M. Every rank holds it. */
+/* A Kronecker sum on a structured grid. Each direction, or axis, is a pair of banded matrices that every rank holds: a
+   stiffness matrix K and a mass matrix M. */
 #pragma once
 
-#include "pc/fdm/kernels/band.h"
-#include "sys/compat.h"
+#include "stencil/grid.h"
 
 /* Entry (i, i + o) is at SGPairEntry(axis, i, o). Columns wrap on a periodic axis; otherwise the entries beyond its
    ends are zero. M is symmetric and positive definite. */
@@ -24,18 +24,12 @@ static inline size_t SGPairEntries(const SGBandPair *axis)
 }
 
 /* The column of an entry, or -1 beyond the ends. */
-static inline PetscInt SGBandPairColumn(const SGBandPair *axis, PetscInt row, PetscInt offset)
+static inline PetscInt SGPairColumn(const SGBandPair *axis, PetscInt row, PetscInt offset)
 {
   const PetscInt column = row + offset;
 
   if (column >= 0 && column < axis->size) return column;
   return axis->periodic ? (column % axis->size + axis->size) % axis->size : -1;
-}
-
-/* Whether the banded solver can take it. A periodic axis is folded in two for that, which doubles its width. */
-static inline PetscBool SGPairIsBanded(const SGBandPair *axis)
-{
-  return axis->reach * (axis->periodic ? 2 : 1) <= SG_MAX_BAND ? PETSC_TRUE : PETSC_FALSE;
 }
 
 /* Both matrices start as zero. */
@@ -62,3 +56,13 @@ PETSC_INTERN PetscBool SGPairFloats(const SGBandPair *axis);
 /* What the end row of K, less its shift, leaks to the outside, in units of its coupling to the inside: 0 for Neumann,
    1 for Dirichlet at the next node and 2 for Dirichlet half a cell away. Side 0 is the low end. */
 PETSC_INTERN double SGPairLeak(const SGBandPair *axis, PetscInt side);
+
+/* Over every direction p, K of axis p times M of all the others. Each K contains the same shift, which counts once. */
+typedef struct {
+  PetscInt dim;
+  SGBandPair axis[SG_GRID_MAX_DIM];
+  PetscInt line; /* the direction of the banded solves: the only one whose K may be nonsymmetric */
+} SGKroneckerSum;
+
+PETSC_INTERN PetscErrorCode SGKroneckerSumCopy(const SGKroneckerSum *sum, SGKroneckerSum *copy);
+PETSC_INTERN PetscErrorCode SGKroneckerSumDestroy(SGKroneckerSum *sum);

@@ -1,4 +1,5 @@
-#include "pc/fdm/sum/fit.h"
+#include "stencil/fit/fit.h"
+#include "simd/dispatch.h"
 
 typedef struct {
   double entry[SG_RUN_LENGTH], diagonal[SG_RUN_LENGTH], ratio[SG_RUN_LENGTH];
@@ -58,7 +59,8 @@ SG_SIMD_LOOP(CompareRun,
   }
 }
 
-/* A row whose shape is further off than this lies on a jump. On a coarse grid a steep gradient can look like one. */
+/* A row whose shape is further off than this lies on a jump. On a coarse grid a steep gradient can look like one.
+   The bounds are rules of thumb, and only decide which trial solves are skipped. */
 static double RoughShape(const SGKroneckerSum *sum)
 {
   double longest = 1;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "stencil/stencil.h"
-#include "pc/fdm/sum/sum.h"
+#include "stencil/fit/sum.h"
 
 /* The rows of one field within a box, each times rowScale[row] unless that is NULL. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* No norm of the entries tells how well a fit preconditions, so a few steps of GMRES are run on a known solution. That
    is half noise and half the preconditioner applied to noise, so that it has rough and smooth parts alike. */
-#include "pc/fdm/probe.h"
+#include "pc/assembled/probe.h"
 #include "sys/hash.h"
 #include "sys/storage.h"
 

@@ -1,4 +1,4 @@
-#include "stencil/balance.h"
+#include "stencil/symmetrise.h"
 
 SG_KERNEL(SGLinkRatios)(PETSC_UNUSED const void *context, const SGTile *tile)
 {

@@ -1,4 +1,4 @@
-#include "pc/fdm/assembled.h"
+#include "pc/assembled/assembled.h"
 #include <petsc/private/kspimpl.h>
 #include <petsc/private/pcimpl.h>
 

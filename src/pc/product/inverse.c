@@ -1,7 +1,7 @@
 /* Chooses and sets up the solver for one factor of a Kronecker product: Cholesky, or multigrid where that is faster
    for the number of right-hand sides or where the factor would not fit. LU serves a matrix that is not symmetric
    positive definite. */
-#include "pc/combi/inverse.h"
+#include "pc/product/inverse.h"
 
 /* Not tuned: any level this small is factored at once. */
 enum { CYCLE_COARSE_SIZE = 200 };

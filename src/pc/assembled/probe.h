@@ -1,7 +1,7 @@
 /* Tries a preconditioner out. */
 #pragma once
 
-#include "pc/fdm/assembled.h"
+#include "pc/assembled/assembled.h"
 
 /* Estimates the GMRES iterations for eight digits with this inner solve, between SGAssembledBegin() and its end. It
    gives up as soon as the estimate is bound to exceed the limit. Collective. */

@@ -1,4 +1,4 @@
-#include "pc/fdm/sum/pair.h"
+#include "stencil/fit/sum.h"
 
 PetscErrorCode SGPairCreate(PetscInt size, PetscInt reach, PetscBool periodic, SGBandPair *axis)
 {
@@ -39,7 +39,7 @@ double SGPairRowTimes(const SGBandPair *axis, const double matrix[], PetscInt ro
   double sum = 0;
 
   for (PetscInt o = -axis->reach; o <= axis->reach; o++) {
-    const PetscInt column = SGBandPairColumn(axis, row, o);
+    const PetscInt column = SGPairColumn(axis, row, o);
 
     if (column >= 0) sum += matrix[SGPairEntry(axis, row, o)] * x[column];
   }
@@ -68,7 +68,7 @@ double SGPairSkewness(const SGBandPair *axis, const double matrix[])
 
   for (PetscInt i = 0; i < axis->size; i++) {
     for (PetscInt o = 1; o <= axis->reach; o++) {
-      const PetscInt j = SGBandPairColumn(axis, i, o);
+      const PetscInt j = SGPairColumn(axis, i, o);
 
       if (j < 0) continue;
       const double upper = matrix[SGPairEntry(axis, i, o)], lower = matrix[SGPairEntry(axis, j, -o)];
@@ -84,7 +84,7 @@ void SGPairSymmetrise(const SGBandPair *axis, double matrix[])
 {
   for (PetscInt i = 0; i < axis->size; i++) {
     for (PetscInt o = 1; o <= axis->reach; o++) {
-      const PetscInt j = SGBandPairColumn(axis, i, o);
+      const PetscInt j = SGPairColumn(axis, i, o);
 
       if (j < 0) continue;
       double *upper = &matrix[SGPairEntry(axis, i, o)], *lower = &matrix[SGPairEntry(axis, j, -o)];
@@ -119,4 +119,20 @@ double SGPairLeak(const SGBandPair *axis, PetscInt side)
   const double leak = Leak(axis, row), coupling = axis->K[centre] - axis->shift * axis->M[centre] - leak;
 
   return coupling != 0 && axis->size > 1 ? leak / coupling : 1;
+}
+
+PetscErrorCode SGKroneckerSumCopy(const SGKroneckerSum *sum, SGKroneckerSum *copy)
+{
+  PetscFunctionBegin;
+  *copy = *sum;
+  for (PetscInt p = 0; p < sum->dim; p++) PetscCall(SGPairCopy(&sum->axis[p], &copy->axis[p]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGKroneckerSumDestroy(SGKroneckerSum *sum)
+{
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < sum->dim; p++) PetscCall(SGPairDestroy(&sum->axis[p]));
+  sum->dim = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

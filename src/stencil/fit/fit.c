@@ -3,7 +3,8 @@
    With row sums in all other directions, the sum leaves C(p) = K(p) + shift M(p). With the moment in direction q
    instead, it leaves E(p, q) = m(q) C(p) + k(q) M(p), where m and k are the moments of M and K. On a star stencil m =
    0; on a box stencil it follows from the mixed moments. One pass over the matrix gives all of these. */
-#include "pc/fdm/sum/fit.h"
+#include "stencil/fit/fit.h"
+#include "simd/dispatch.h"
 
 /* Sums are compensated, so that the axes of a uniform grid come out uniform to rounding. */
 typedef struct {

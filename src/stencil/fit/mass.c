@@ -1,7 +1,8 @@
 /* Makes a fitted mass matrix symmetric and positive definite. */
-#include "pc/fdm/sum/pair.h"
+#include "stencil/fit/sum.h"
 
-/* A boundary row with no couplings along the boundary has no mass. It gets this share of its neighbour's. */
+/* A boundary row with no couplings along the boundary has no mass. It gets this share of its neighbour's:
+   any small number would do that keeps the eigenproblem well within double precision. */
 static const double leastMass = 1e-6;
 
 /* Cholesky's method within the band. Entries that wrap round a periodic axis are taken off the diagonal. */
