@@ -3,6 +3,7 @@
 
 #include <petscksp.h>
 #include <petscsgalgebraic.h>
+#include <petscsgaxes.h>
 #include <petscsgcombi.h>
 #include <petscsgdm.h>
 #include <petscsgdomain.h>

@@ -6,6 +6,7 @@
 #include "axis/line.h"
 #include "multilevel/hierarchy.h"
 #include "sweep/updown.h"
+#include <petscsgaxes.h>
 
 typedef struct _n_SGAxis *SGAxis;
 typedef struct _n_SGFactor *SGFactor; /* axis/factor.h */
@@ -15,10 +16,26 @@ typedef struct SGAxisKind SGAxisKind;
 /* Sets f[k] to a coefficient's value at x[k], for k < n. */
 typedef PetscErrorCode SGLineFunction(void *context, PetscInt n, const PetscReal x[], PetscScalar f[]);
 
+typedef struct {
+  double x;
+  PetscBool graded;
+} SGBreakpoint;
+
+typedef struct {
+  PetscInt references, count;
+  SGBreakpoint point[]; /* rising */
+} SGBreakpoints;
+
 /* What the user has said of a direction. Each kind reads its own part. */
 typedef struct {
   const SGAxisKind *kind;
   SGInterval interval;
+  DMSGAxisType type;
+  DMSGGrading grading;
+  PetscInt growth; /* 0 for the type's own */
+  double centre, width;
+  SGBreakpoints *breakpoints; /* or NULL */
+  PetscBool freed[2];         /* this side is natural only to carry Dirichlet data */
   Mat stiffness, mass;
   PetscBool hasProlongations;
   PetscInt prolongations;
@@ -59,12 +76,14 @@ struct SGAxisKind {
   PetscErrorCode (*createSweeps)(SGFactor value, SGFactor slope, SGUpDown *sweeps, void **storage);
 
   /* The rest may be NULL. */
+  /* Prepares the functions of levels 1 to top, before any operation but the set-up. It may refuse so many. */
+  PetscErrorCode (*reach)(SGAxis axis, PetscInt top);
   PetscErrorCode (*view)(SGAxis axis, PetscViewer ascii);
   /* Fills the members of the nodes that it says are the kind's. */
   PetscErrorCode (*findNodes)(SGAxis axis, SGNodes nodes);
 
   /* Orthogonal kinds have the next group. Their kernels are divided by the unit mass. */
-  SGChange change[SG_CHANGES][SG_BASES];
+  SGChange change[SG_CHANGES][SG_BASES]; /* those of SG_VALUES lead to and from the surpluses, in unit heights */
   /* By function: the place of each hierarchical function within its level of the generating system. */
   void (*embed)(SGAxis axis, PetscInt top, PetscInt place[]);
   /* One direction of the fused product: (u, v) <- (M u, M v + (B - s M) u), where B is the diffusion and s makes that
@@ -92,7 +111,7 @@ struct SGAxisKind {
      points. Squares are those of the basis. */
   PetscErrorCode (*createLine)(SGAxis axis, PetscInt level, SGIntegrals integrals, SGBasis basis, SGTake take,
                                PetscInt most, SGLine *line);
-  /* On level 1 of the hierarchical basis, adds weight[end] times the linear function that has the value of each end
+  /* On level 1 of the surpluses, adds weight[end] times the linear function that has the value of each end
      there, and vanishes at the other, to the inner grid points. The caller frees the storage. */
   PetscErrorCode (*createBlend)(SGAxis axis, const double weight[2], SGSweep *sweep, void **storage);
 };
@@ -102,13 +121,15 @@ struct _n_SGAxis {
   PetscInt references;
   MPI_Comm comm; /* borrowed */
   const SGAxisKind *kind;
-  SGInterval interval;
+  SGInterval interval; /* as the kind understands the settings */
   SGAxisSettings settings;
   PetscInt levels; /* that a level set may use; the set-up may change the caller's number */
   SGExtent increments, gensys, covering;
   double unitMass;        /* of the first function, if that is alone on level 1; else any positive scale */
+  double unitHeight;      /* of the functions of SG_SURPLUSES at their grid points */
   double decay;           /* the usual ratio of the squared norms of a smooth function on one level and the last */
   double baseSize;        /* see SGAxisDepth() */
+  PetscBool unbounded;    /* the interval is only a window on the whole line */
   PetscBool choosesBase;  /* the space may raise the base size */
   PetscBool symmetric;    /* its mass and stiffness matrices are */
   PetscBool hasSineBasis; /* axis/hat/sine/sine.h diagonalises each level's own blocks of both */
@@ -118,9 +139,13 @@ struct _n_SGAxis {
 };
 
 PETSC_INTERN const SGAxisKind *SGHatKind(void);
+PETSC_INTERN const SGAxisKind *SGSpectralKind(void);
 PETSC_INTERN const SGAxisKind *SGMatrixKind(void);
 
-/* Settings hold references to their matrices. After a plain copy, give the copy its own. */
+/* Sets the kind from the type, unless the settings have matrices. */
+PETSC_INTERN void SGAxisSettingsChooseKind(SGAxisSettings *settings);
+
+/* Settings hold references to their matrices and breakpoints. After a plain copy, give the copy its own. */
 PETSC_INTERN PetscErrorCode SGAxisSettingsRetain(const SGAxisSettings *settings);
 PETSC_INTERN PetscErrorCode SGAxisSettingsRelease(SGAxisSettings *settings);
 PETSC_INTERN PetscBool SGAxisSettingsEqual(const SGAxisSettings *a, const SGAxisSettings *b);

@@ -7,12 +7,14 @@
 typedef enum {
   SG_PREWAVELET,   /* what each level adds, L2-orthogonal to the other levels; products work in it */
   SG_GENSYS,       /* the generating system: all the functions of each level */
-  SG_HIERARCHICAL, /* what each level adds, vanishing at the grid points of the levels below */
+  SG_HIERARCHICAL, /* what each level adds, as a subset of the generating system; changes of basis pass through it */
+  SG_SURPLUSES,    /* what each level adds, vanishing at the other grid points up to it; for hats, the same */
   SG_VALUES,       /* the values at the grid points that each level adds */
   SG_BASES
 } SGBasis;
 
-typedef enum { SG_SIDE_DIRICHLET, SG_SIDE_NATURAL, SG_SIDE_PERIODIC } SGSide;
+/* The whole line and a random parameter have no sides. */
+typedef enum { SG_SIDE_DIRICHLET, SG_SIDE_NATURAL, SG_SIDE_PERIODIC, SG_SIDE_NONE } SGSide;
 
 typedef struct {
   SGSide side[2];

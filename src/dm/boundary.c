@@ -69,7 +69,7 @@ static PetscErrorCode FromSurpluses(const SGClosure *closure, Vec whole)
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(whole, &local));
-  PetscCall(SGSpaceConvert(closure->outer.space, SG_HIERARCHICAL, closure->outer.basis, closure->whole, local));
+  PetscCall(SGSpaceConvert(closure->outer.space, SG_SURPLUSES, closure->outer.basis, closure->whole, local));
   PetscCall(VecRestoreArrayWrite(whole, &local));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -78,7 +78,7 @@ static PetscErrorCode FromSurpluses(const SGClosure *closure, Vec whole)
 static PetscErrorCode Extend(const SGClosure *closure, Vec whole)
 {
   PetscFunctionBegin;
-  PetscCall(SGSpaceConvert(closure->outer.space, SG_VALUES, SG_HIERARCHICAL, closure->whole, closure->whole));
+  PetscCall(SGSpaceConvert(closure->outer.space, SG_VALUES, SG_SURPLUSES, closure->whole, closure->whole));
   PetscCall(Blend(closure, -1));
   PetscCall(PetscArrayzero(closure->interior, closure->layout[0]->localSize));
   PetscCall(SGClosureMerge(closure, MPI_REPLACE));
@@ -98,7 +98,7 @@ PetscErrorCode DMSGInterpolateBoundary(DM dm, DMSGFunction *g, void *ctx, Vec wh
   PetscCall(SGGetClosure(dm, whole, &outer));
   SGCheckPointer(g);
   SGEndChecks();
-  PetscCall(SGClosureOpen(dm, whole, SG_HIERARCHICAL, &closure));
+  PetscCall(SGClosureOpen(dm, whole, SG_SURPLUSES, &closure));
   PetscCall(PetscMalloc1((size_t)SG_QUADRATURE_BATCH * dm->dim, &boundary.x));
   const PetscErrorCode code = SGSampleOnBox(closure.outer.space, CallOnBoundary, &boundary, closure.whole);
   PetscCall(PetscFree(boundary.x));
@@ -119,9 +119,9 @@ PetscErrorCode DMSGAddInterior(DM dm, Vec u, Vec whole)
   SGCheckVector(closure.inner.layout, u);
   PetscCall(SGGetClosure(dm, whole, &outer));
   SGEndChecks();
-  PetscCall(SGClosureOpen(dm, whole, SG_HIERARCHICAL, &closure));
-  PetscCall(SGGetCoefficients(&closure.inner, u, SG_HIERARCHICAL, closure.interior));
-  PetscCall(SGGetCoefficients(&closure.outer, whole, SG_HIERARCHICAL, closure.whole));
+  PetscCall(SGClosureOpen(dm, whole, SG_SURPLUSES, &closure));
+  PetscCall(SGGetCoefficients(&closure.inner, u, SG_SURPLUSES, closure.interior));
+  PetscCall(SGGetCoefficients(&closure.outer, whole, SG_SURPLUSES, closure.whole));
   PetscCall(SGClosureMerge(&closure, MPI_SUM));
   PetscCall(FromSurpluses(&closure, whole));
   PetscCall(SGClosureClose(&closure));

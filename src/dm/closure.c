@@ -15,9 +15,13 @@ PetscErrorCode DMSGCreateClosure(DM dm, DM *closure)
   PetscCall(DMSGGetSides(dm, side[0], side[1]));
   for (int end = 0; end < 2; end++)
     for (PetscInt p = 0; p < dm->dim; p++)
-      if (side[end][p] == DMSG_SIDE_DIRICHLET) side[end][p] = DMSG_SIDE_NEUMANN;
+      if (on.space->axis[p]->interval.side[end] == SG_SIDE_DIRICHLET) side[end][p] = DMSG_SIDE_NEUMANN;
   PetscCall(DMSGCreateLike(dm, closure));
   PetscCall(DMSGSetSides(*closure, side[0], side[1]));
+  for (int end = 0; end < 2; end++)
+    for (PetscInt p = 0; p < dm->dim; p++)
+      if (on.space->axis[p]->interval.side[end] == SG_SIDE_DIRICHLET)
+        ((DM_SG *)(*closure)->data)->axis[p].freed[end] = PETSC_TRUE;
   /* The closure has the prefix of dm, so -dm_view would overwrite the saved space with it. */
   PetscCall(PetscOptionsPushGetViewerOff(PETSC_TRUE));
   const PetscErrorCode code = DMSetUp(*closure);
@@ -37,8 +41,11 @@ static PetscBool IsClosure(SGSpace inner, SGSpace outer)
   for (PetscInt p = 0; p < a->dim; p++) {
     SGAxisSettings freed = inner->axis[p]->settings;
 
-    for (int end = 0; end < 2; end++)
-      if (SGIsFreed(inner, outer, p, end)) freed.interval.side[end] = SG_SIDE_NATURAL;
+    for (int end = 0; end < 2; end++) {
+      if (!SGIsFreed(inner, outer, p, end)) continue;
+      freed.interval.side[end] = SG_SIDE_NATURAL;
+      freed.freed[end] = PETSC_TRUE;
+    }
     if (!SGAxisSettingsEqual(&freed, &outer->axis[p]->settings)) return PETSC_FALSE;
   }
   return PETSC_TRUE;

@@ -15,7 +15,7 @@ typedef struct {
 /* The DM of a vector. Fails unless that is a closure of dm. */
 PETSC_INTERN PetscErrorCode SGGetClosure(DM dm, Vec whole, DM *closure);
 
-/* For the closure that the vector belongs to. The hats are those of SG_HIERARCHICAL or of SG_GENSYS. */
+/* For the closure that the vector belongs to. The hats are those of SG_SURPLUSES or of SG_GENSYS. */
 PETSC_INTERN PetscErrorCode SGClosureOpen(DM dm, Vec whole, SGBasis hats, SGClosure *closure);
 PETSC_INTERN PetscErrorCode SGClosureClose(SGClosure *closure);
 

@@ -114,7 +114,9 @@ static PetscErrorCode CheckPoints(SGSpace space, PetscInt n, const PetscReal x[]
     for (PetscInt p = 0; p < space->dim; p++) {
       const SGInterval *interval = &space->axis[p]->interval;
 
-      if (fabs((x[p] - interval->lower) / interval->length - 0.5) <= 0.5 + 1e-10) continue;
+      if (space->axis[p]->unbounded ? isfinite(x[p])
+                                    : fabs((x[p] - interval->lower) / interval->length - 0.5) <= 0.5 + 1e-10)
+        continue;
       SGFormatPoint(space->dim, x, point, sizeof point);
       SETERRQ(PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
               "The point %s lies outside the box in direction %" PetscInt_FMT "; keep it within [%g, %g]", point, p,

@@ -47,12 +47,12 @@ static PetscErrorCode AddInteriorLoads(DM dm, Vec whole, Vec b)
   SGClosure closure;
 
   PetscFunctionBegin;
-  PetscCall(SGClosureOpen(dm, whole, SG_HIERARCHICAL, &closure));
+  PetscCall(SGClosureOpen(dm, whole, SG_SURPLUSES, &closure));
   PetscCall(VecGetArrayRead(whole, &local));
-  PetscCall(SGSpaceConvertTranspose(closure.outer.space, SG_HIERARCHICAL, closure.outer.basis, local, closure.whole));
+  PetscCall(SGSpaceConvertTranspose(closure.outer.space, SG_SURPLUSES, closure.outer.basis, local, closure.whole));
   PetscCall(VecRestoreArrayRead(whole, &local));
   PetscCall(SGClosureSelect(&closure));
-  PetscCall(SGAddLoads(&closure.inner, SG_HIERARCHICAL, 1, closure.interior, b));
+  PetscCall(SGAddLoads(&closure.inner, SG_SURPLUSES, 1, closure.interior, b));
   PetscCall(SGClosureClose(&closure));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

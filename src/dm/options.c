@@ -29,8 +29,9 @@ static PetscErrorCode ReadReals(DM dm, SGOptionItems PetscOptionsObject, const c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadSides(DM dm, SGOptionItems PetscOptionsObject, const char option[], const char text[],
-                                DMSGSideType sides[], PetscBool *changed)
+/* The enumerations that are read all have the size of a PetscEnum. */
+static PetscErrorCode ReadEnums(DM dm, SGOptionItems PetscOptionsObject, const char option[], const char text[],
+                                const char manual[], const char *const names[], void *enums, PetscBool *changed)
 {
   const PetscObject object = (PetscObject)dm;
   PetscInt count = SG_MAX_DIM + 1;
@@ -38,11 +39,11 @@ static PetscErrorCode ReadSides(DM dm, SGOptionItems PetscOptionsObject, const c
   PetscBool given;
 
   PetscFunctionBegin;
-  PetscCall(PetscOptionsName(option, text, "DMSGSetSides", &given));
+  PetscCall(PetscOptionsName(option, text, manual, &given));
   if (!given) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscOptionsGetEnumArray(object->options, object->prefix, option, DMSGSideTypes, values, &count, NULL));
+  PetscCall(PetscOptionsGetEnumArray(object->options, object->prefix, option, names, values, &count, NULL));
   PetscCall(Spread(dm, option, count, sizeof *values, values));
-  for (PetscInt p = 0; p < dm->dim; p++) sides[p] = (DMSGSideType)values[p];
+  PetscCall(PetscMemcpy(enums, values, (size_t)dm->dim * sizeof *values));
   *changed = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -81,11 +82,45 @@ static PetscErrorCode ReadDomain(DM dm, SGOptionItems PetscOptionsObject)
                       &box));
   if (box) PetscCall(DMSGSetBox(dm, lower, upper));
   PetscCall(DMSGGetSides(dm, lowerSides, upperSides));
-  PetscCall(ReadSides(dm, PetscOptionsObject, "-dm_sg_lower_sides", "s1,s2,... Each dirichlet, neumann or periodic",
-                      lowerSides, &sides));
-  PetscCall(ReadSides(dm, PetscOptionsObject, "-dm_sg_upper_sides", "s1,s2,... Each dirichlet, neumann or periodic",
-                      upperSides, &sides));
+  PetscCall(ReadEnums(dm, PetscOptionsObject, "-dm_sg_lower_sides", "s1,s2,... Each dirichlet, neumann or periodic",
+                      "DMSGSetSides", DMSGSideTypes, lowerSides, &sides));
+  PetscCall(ReadEnums(dm, PetscOptionsObject, "-dm_sg_upper_sides", "s1,s2,... Each dirichlet, neumann or periodic",
+                      "DMSGSetSides", DMSGSideTypes, upperSides, &sides));
   if (sides) PetscCall(DMSGSetSides(dm, lowerSides, upperSides));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadAxes(DM dm, SGOptionItems PetscOptionsObject)
+{
+  const PetscObject object = (PetscObject)dm;
+  PetscBool typed = PETSC_FALSE, graded = PETSC_FALSE, scaled = PETSC_FALSE, grown;
+  PetscReal centres[SG_MAX_DIM + 1], widths[SG_MAX_DIM + 1];
+  PetscInt growth[SG_MAX_DIM + 1], count = SG_MAX_DIM + 1;
+  DMSGAxisType types[SG_MAX_DIM];
+  DMSGGrading grading[SG_MAX_DIM];
+
+  PetscFunctionBegin;
+  PetscCall(ReadEnums(dm, PetscOptionsObject, "-dm_sg_axes",
+                      "a1,a2,... Each hat, polynomial, fourier, hermite, uniform or normal", "DMSGSetAxes",
+                      DMSGAxisTypes, types, &typed));
+  if (typed) PetscCall(DMSGSetAxes(dm, types));
+  PetscCall(PetscOptionsName("-dm_sg_growth", "g1,g2,... Degrees that a spectral level adds, or 0 for the default",
+                             "DMSGSetGrowth", &grown));
+  if (grown) {
+    PetscCall(PetscOptionsGetIntArray(object->options, object->prefix, "-dm_sg_growth", growth, &count, NULL));
+    PetscCall(Spread(dm, "-dm_sg_growth", count, sizeof *growth, growth));
+    PetscCall(DMSGSetGrowth(dm, growth));
+  }
+  PetscCall(ReadEnums(dm, PetscOptionsObject, "-dm_sg_grading",
+                      "g1,g2,... Graded ends of polynomial axes: each none, lower, upper or both", "DMSGSetGrading",
+                      DMSGGradings, grading, &graded));
+  if (graded) PetscCall(DMSGSetGrading(dm, grading));
+  PetscCall(DMSGGetScales(dm, centres, widths));
+  PetscCall(ReadReals(dm, PetscOptionsObject, "-dm_sg_centres", "c1,c2,... Centres of hermite and normal axes",
+                      "DMSGSetScales", centres, &scaled));
+  PetscCall(ReadReals(dm, PetscOptionsObject, "-dm_sg_widths", "w1,w2,... Widths of hermite and normal axes",
+                      "DMSGSetScales", widths, &scaled));
+  if (scaled) PetscCall(DMSGSetScales(dm, centres, widths));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -153,6 +188,7 @@ PetscErrorCode DMSetFromOptions_SG(DM dm, SGOptionItems PetscOptionsObject)
   if (basis != (PetscEnum)sg->basis) PetscCall(DMSGSetBasis(dm, (DMSGBasis)basis));
   PetscCall(ReadLevelSet(dm, PetscOptionsObject));
   PetscCall(ReadDomain(dm, PetscOptionsObject));
+  PetscCall(ReadAxes(dm, PetscOptionsObject));
   /* After the set-up these stay unread, so that -options_left reports any that came too late. */
   if (!sg->space) PetscCall(ReadCoarsening(dm, PetscOptionsObject));
   if (!sg->space) PetscCall(ReadInterpolation(dm, PetscOptionsObject));

@@ -5,7 +5,6 @@
 const char *const DMSGBases[] = {"prewavelet", "gensys", "hierarchical", "DMSGBasis", "DMSG_BASIS_", NULL};
 const char *const DMSGLevelSetTypes[] = {"regular",          "full",           "energy", "list",
                                          "DMSGLevelSetType", "DMSG_LEVELSET_", NULL};
-const char *const DMSGSideTypes[] = {"dirichlet", "neumann", "periodic", "DMSGSideType", "DMSG_SIDE_", NULL};
 
 #define CheckArgument(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE, __VA_ARGS__)
 
@@ -17,7 +16,7 @@ PetscErrorCode DMSGCheckDimension(DM dm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Read(DM dm, DM_SG **sg)
+PetscErrorCode DMSGRead(DM dm, DM_SG **sg)
 {
   PetscFunctionBegin;
   SGCheckObject(dm, DM_CLASSID, DMSG);
@@ -29,7 +28,7 @@ static PetscErrorCode Read(DM dm, DM_SG **sg)
 PetscErrorCode DMSGEdit(DM dm, DM_SG **sg)
 {
   PetscFunctionBegin;
-  PetscCall(Read(dm, sg));
+  PetscCall(DMSGRead(dm, sg));
   SGCheckSame(dm->dim);
   PetscCheck(!(*sg)->space, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONGSTATE,
              "The DMSG is already set up; change its settings before DMSetUp(), or on a copy from DMSGCreateLike()");
@@ -56,7 +55,7 @@ PetscErrorCode DMSGGetLevel(DM dm, PetscInt *level)
   DM_SG *sg;
 
   PetscFunctionBegin;
-  PetscCall(Read(dm, &sg));
+  PetscCall(DMSGRead(dm, &sg));
   SGCheckPointer(level);
   *level = sg->level;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -81,7 +80,7 @@ PetscErrorCode DMSGGetBasis(DM dm, DMSGBasis *basis)
   DM_SG *sg;
 
   PetscFunctionBegin;
-  PetscCall(Read(dm, &sg));
+  PetscCall(DMSGRead(dm, &sg));
   SGCheckPointer(basis);
   *basis = sg->basis;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -107,7 +106,7 @@ PetscErrorCode DMSGGetLevelSetType(DM dm, DMSGLevelSetType *type)
   DM_SG *sg;
 
   PetscFunctionBegin;
-  PetscCall(Read(dm, &sg));
+  PetscCall(DMSGRead(dm, &sg));
   SGCheckPointer(type);
   *type = sg->setType;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -136,7 +135,7 @@ PetscErrorCode DMSGGetWeights(DM dm, PetscReal weights[])
   DM_SG *sg;
 
   PetscFunctionBegin;
-  PetscCall(Read(dm, &sg));
+  PetscCall(DMSGRead(dm, &sg));
   SGCheckPointer(weights);
   PetscCall(PetscArraycpy(weights, sg->weight, dm->dim));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -205,7 +204,7 @@ PetscErrorCode DMSGGetBox(DM dm, PetscReal lower[], PetscReal upper[])
   DM_SG *sg;
 
   PetscFunctionBegin;
-  PetscCall(Read(dm, &sg));
+  PetscCall(DMSGRead(dm, &sg));
   SGCheckPointer(lower);
   SGCheckPointer(upper);
   for (PetscInt p = 0; p < dm->dim; p++) {
@@ -236,6 +235,8 @@ PetscErrorCode DMSGSetSides(DM dm, const DMSGSideType lower[], const DMSGSideTyp
   for (PetscInt p = 0; p < dm->dim; p++) {
     sg->axis[p].interval.side[0] = (SGSide)lower[p];
     sg->axis[p].interval.side[1] = (SGSide)upper[p];
+    if (lower[p] != DMSG_SIDE_NEUMANN) sg->axis[p].freed[0] = PETSC_FALSE;
+    if (upper[p] != DMSG_SIDE_NEUMANN) sg->axis[p].freed[1] = PETSC_FALSE;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -245,7 +246,7 @@ PetscErrorCode DMSGGetSides(DM dm, DMSGSideType lower[], DMSGSideType upper[])
   DM_SG *sg;
 
   PetscFunctionBegin;
-  PetscCall(Read(dm, &sg));
+  PetscCall(DMSGRead(dm, &sg));
   SGCheckPointer(lower);
   SGCheckPointer(upper);
   for (PetscInt p = 0; p < dm->dim; p++) {

@@ -52,6 +52,7 @@ static PetscErrorCode CheckSettings(DM dm)
     PetscCheck(!sg->axis[p].stiffness, comm, PETSC_ERR_ARG_INCOMP,
                "Direction %" PetscInt_FMT " has a matrix, but the dimension is now %" PetscInt_FMT "; raise it", p,
                dm->dim);
+  PetscCall(DMSGCheckAxes(dm));
   SGCheckSame(dm->dim);
   SGEndChecks();
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -145,6 +145,7 @@ PETSC_INTERN PetscErrorCode DMCreate_SG(DM dm)
   for (PetscInt p = 0; p < SG_MAX_DIM; p++) {
     sg->weight[p] = 1;
     sg->axis[p].kind = SGHatKind();
+    sg->axis[p].width = 1;
     sg->axis[p].interval.length = 1;
   }
   dm->data = sg;

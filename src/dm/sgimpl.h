@@ -39,6 +39,9 @@ PETSC_INTERN PetscBool DMSGIsOrthogonal(DM dm);
 /* The first direction that has the same settings as this one, and so the same axis. */
 PETSC_INTERN PetscInt DMSGFirstEqualAxis(DM dm, PetscInt direction);
 
+/* Fails unless dm is a DMSG. It belongs in a getter. */
+PETSC_INTERN PetscErrorCode DMSGRead(DM dm, DM_SG **sg);
+
 /* Fails unless dm is a DMSG whose settings may still change. It belongs among the checks of a setter. */
 PETSC_INTERN PetscErrorCode DMSGEdit(DM dm, DM_SG **sg);
 
@@ -51,6 +54,7 @@ PETSC_INTERN PetscErrorCode SGCreateVector(SGLayout layout, VecType type, Vec *v
 PETSC_INTERN PetscErrorCode SGEnergyNorm(Mat A, Vec x, PetscReal *norm);
 
 PETSC_INTERN PetscErrorCode DMSGCheckDimension(DM dm);
+PETSC_INTERN PetscErrorCode DMSGCheckAxes(DM dm);
 PETSC_INTERN PetscErrorCode DMSetUp_SG(DM dm);
 PETSC_INTERN PetscErrorCode DMSetFromOptions_SG(DM dm, SGOptionItems PetscOptionsObject);
 PETSC_INTERN PetscErrorCode DMView_SG(DM dm, PetscViewer viewer);

@@ -7,6 +7,11 @@
 PetscErrorCode SGGridsOpen(SGSpace space, SGIntegrand *integrand, SGIntegrals integrals, SGBasis basis, SGGrids *grids)
 {
   PetscFunctionBegin;
+  for (PetscInt p = 0; p < space->dim; p++)
+    PetscCheck(space->axis[p]->kind->createLine, space->comm, PETSC_ERR_SUP,
+               "Direction %" PetscInt_FMT
+               " has no quadrature for general functions; state the function as a sum of products",
+               p);
   *grids = (SGGrids){.space = space, .integrand = integrand, .integrals = integrals, .basis = basis};
   /* Squares are those of a term, which was checked with its stencils. */
   if (space->dim > SG_TWO_POINT_DIM && integrals != SG_INTEGRATE_SQUARES)

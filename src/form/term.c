@@ -106,8 +106,11 @@ static PetscBool IsSymmetric(SGSpace space, SGTerm term)
 {
   if (term->test == term->trial) return PETSC_TRUE;
   if (term->sample || term->test < 0 || term->trial < 0) return PETSC_FALSE;
-  for (int i = 0; i < 4; i++)
-    if (space->axis[i / 2 ? term->test : term->trial]->interval.side[i % 2] == SG_SIDE_NATURAL) return PETSC_FALSE;
+  for (int i = 0; i < 4; i++) {
+    const SGSide side = space->axis[i / 2 ? term->test : term->trial]->interval.side[i % 2];
+
+    if (side != SG_SIDE_DIRICHLET && side != SG_SIDE_PERIODIC) return PETSC_FALSE;
+  }
   return PETSC_TRUE;
 }
 

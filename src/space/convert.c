@@ -1,6 +1,7 @@
 /* Changes of basis go through the hierarchical basis. Each 1D step passes data only towards coarser levels, or only
    towards finer ones, so one sweep per direction is exact on any downward-closed set. */
 #include "space/space.h"
+#include "simd/stream.h"
 
 SGSweep SGChangeSweep(SGAxis axis, SGChangeType type, SGBasis basis, PetscBool transpose)
 {
@@ -32,6 +33,22 @@ PetscErrorCode SGSpaceChange(SGSpace space, SGLayout layout, SGChangeType type, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Values go by way of the surpluses. */
+static PetscErrorCode Change(SGSpace space, SGLayout layout, SGChangeType type, SGBasis basis, PetscBool transpose,
+                             PetscScalar local[])
+{
+  const PetscBool values = (PetscBool)(basis == SG_VALUES), inwards = (PetscBool)(type == SG_TO_HIERARCHICAL);
+  double height = 1;
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < space->dim && values; p++) height *= space->axis[p]->unitHeight;
+  if (height != 1) SGScaleInto(layout->localSize, inwards ? 1 / height : height, local, local);
+  if (values && !inwards) PetscCall(SGSpaceChange(space, layout, type, SG_SURPLUSES, transpose, local));
+  PetscCall(SGSpaceChange(space, layout, type, basis, transpose, local));
+  if (values && inwards) PetscCall(SGSpaceChange(space, layout, type, SG_SURPLUSES, transpose, local));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Copy(SGLayout layout, const PetscScalar from[], PetscScalar to[])
 {
   PetscFunctionBegin;
@@ -50,7 +67,7 @@ static PetscErrorCode Enter(SGSpace space, SGBasis basis, PetscBool loads, const
   PetscCall(SGSpaceGetLayout(space, basis, &layout));
   if (basis == SG_GENSYS) PetscCall(SGLayoutBorrow(layout, layout->localSize, &work));
   PetscCall(Copy(layout, x, work));
-  PetscCall(SGSpaceChange(space, layout, loads ? SG_FROM_HIERARCHICAL : SG_TO_HIERARCHICAL, basis, loads, work));
+  PetscCall(Change(space, layout, loads ? SG_FROM_HIERARCHICAL : SG_TO_HIERARCHICAL, basis, loads, work));
   if (basis == SG_GENSYS) {
     PetscCall(PetscSFBcastBegin(space->embedding, MPIU_SCALAR, work, hub, MPI_REPLACE));
     PetscCall(PetscSFBcastEnd(space->embedding, MPIU_SCALAR, work, hub, MPI_REPLACE));
@@ -79,7 +96,7 @@ static PetscErrorCode Pass(SGSpace space, SGBasis source, SGBasis target, PetscB
     PetscCall(PetscSFReduceEnd(space->embedding, MPIU_SCALAR, hub, y, MPI_REPLACE));
     PetscCall(SGLayoutGiveBack(space->increments, &hub));
   }
-  PetscCall(SGSpaceChange(space, layout, loads ? SG_TO_HIERARCHICAL : SG_FROM_HIERARCHICAL, target, loads, y));
+  PetscCall(Change(space, layout, loads ? SG_TO_HIERARCHICAL : SG_FROM_HIERARCHICAL, target, loads, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

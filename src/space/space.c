@@ -13,12 +13,28 @@ static PetscErrorCode CreateLayout(MPI_Comm comm, SGLevelSet set, const SGAxis a
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Each axis is prepared once, for the highest level of the directions that share it. */
+static PetscErrorCode Reach(SGLevelSet set, const SGAxis axis[])
+{
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < set->dim; p++) {
+    PetscInt top = 0, first = 0;
+
+    while (axis[first] != axis[p]) first++;
+    if (first < p || !axis[p]->kind->reach) continue;
+    for (PetscInt q = p; q < set->dim; q++) top = axis[q] == axis[p] ? PetscMax(top, set->top[q]) : top;
+    PetscCall(axis[p]->kind->reach(axis[p], PetscMin(top, axis[p]->levels)));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SGSpaceCreate(MPI_Comm comm, SGLevelSet set, const SGAxis axis[], SGSpace *space)
 {
   PetscInt orthogonal = 0, withCoordinates = 0;
   SGLayout increments;
 
   PetscFunctionBegin;
+  PetscCall(Reach(set, axis));
   PetscCall(CreateLayout(comm, set, axis, SG_PREWAVELET, &increments));
   PetscCall(PetscNew(space));
   **space = (struct _n_SGSpace){.comm = comm, .dim = set->dim, .set = set, .increments = increments};

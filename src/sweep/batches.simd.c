@@ -250,7 +250,7 @@ static double SweepDirection(State *state, PetscInt p, const SGPoleSet *set, con
   double visited = 0;
 
   state->read = sweep->arrays - (sweep->blankAtFirst && p == 0);
-  state->kept = sweep->readOnly + (sweep->spentAtLast && p == job->layout->set->dim - 1);
+  state->kept = PetscMax(sweep->readOnly, sweep->spentAtLast && p == job->layout->set->dim - 1);
   state->slabs.fresh = fill && fill->source;
   state->buffered.top = 0;
   for (PetscInt l = 1; l <= job->layout->set->top[p]; l++) state->rows[l] = state->rows[l - 1] + size[l];

@@ -10,11 +10,12 @@
 
 static void Describe(const SGAxisSettings *settings, char text[], size_t capacity)
 {
-  static const char *const side[] = {"dirichlet", "neumann", "periodic"};
+
   const SGInterval *interval = &settings->interval;
 
-  (void)snprintf(text, capacity, "[%g, %g], sides %s and %s", interval->lower, interval->lower + interval->length,
-                 side[interval->side[0]], side[interval->side[1]]);
+  (void)snprintf(text, capacity, "hat on [%g, %g], sides %s and %s", interval->lower,
+                 interval->lower + interval->length, DMSGSideTypes[interval->side[0]],
+                 DMSGSideTypes[interval->side[1]]);
 }
 
 static PetscErrorCode SetUp(SGAxis axis, PETSC_UNUSED const SGHierarchySettings *multigrid)

@@ -39,9 +39,10 @@ PetscErrorCode DMSGSetAxisMatrices(DM dm, PetscInt direction, Mat stiffness, Mat
   SGCheckSame(!mass);
   SGEndChecks();
   SGAxisSettings fresh = sg->axis[direction];
-  fresh.kind = SGMatrixKind();
+
   fresh.stiffness = stiffness;
   fresh.mass = mass;
+  SGAxisSettingsChooseKind(&fresh);
   PetscCall(Replace(&fresh, &sg->axis[direction]));
   sg->basis = DMSG_BASIS_GENSYS;
   PetscFunctionReturn(PETSC_SUCCESS);

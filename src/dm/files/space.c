@@ -160,6 +160,9 @@ PetscErrorCode DMViewBinary_SG(DM dm, PetscViewer viewer)
 
   PetscFunctionBegin;
   PetscCall(DMSGGetDiscretisation(dm, &on)); /* refuses algebraic axes, which settings do not describe */
+  for (PetscInt p = 0; p < dm->dim; p++)
+    PetscCheck(on.space->axis[p]->settings.type == DMSG_AXIS_HAT, on.space->comm, PETSC_ERR_SUP,
+               "The file format holds hat axes only; save values from DMSGEvaluate()");
   PetscCall(Transfer(dm, viewer, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

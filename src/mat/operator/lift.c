@@ -66,11 +66,11 @@ static PetscErrorCode LiftSeparable(Mat_SGOperator *op, Vec whole, const PetscSc
   SGClosure closure;
 
   PetscFunctionBegin;
-  PetscCall(SGClosureOpen(op->dm, whole, SG_HIERARCHICAL, &closure));
+  PetscCall(SGClosureOpen(op->dm, whole, SG_SURPLUSES, &closure));
   PetscCall(SGOperatorApplySeparable(op->onClosure->data, PETSC_FALSE, x, closure.whole));
-  PetscCall(SGSpaceConvertTranspose(closure.outer.space, SG_HIERARCHICAL, SG_PREWAVELET, closure.whole, closure.whole));
+  PetscCall(SGSpaceConvertTranspose(closure.outer.space, SG_SURPLUSES, SG_PREWAVELET, closure.whole, closure.whole));
   PetscCall(SGClosureSelect(&closure));
-  PetscCall(SGAddLoads(&op->on, SG_HIERARCHICAL, -1, closure.interior, b));
+  PetscCall(SGAddLoads(&op->on, SG_SURPLUSES, -1, closure.interior, b));
   PetscCall(SGClosureClose(&closure));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
