@@ -27,6 +27,7 @@ PetscErrorCode RunTests(void)
   LocalMisuse(PetscSGSetProgressInterval(Unless(NAN, -1)));
   LocalMisuse(PetscSGGetProgressInterval(Pointer(&seconds)));
   PetscCall(MisuseSpaces());
+  PetscCall(MisuseAxisChoice());
   PetscCall(MisuseAlgebraicSpaces());
   PetscCall(MisuseSolvers());
   PetscCall(EndMisuse());

@@ -44,25 +44,36 @@ static PetscBool SameBreakpoints(const SGBreakpoints *a, const SGBreakpoints *b)
   return PETSC_TRUE;
 }
 
-/* Only what the kind and the type read counts. */
-PetscBool SGAxisSettingsEqual(const SGAxisSettings *a, const SGAxisSettings *b)
+SGAxisSettings SGAxisSettingsInUse(const SGAxisSettings *settings)
 {
-  const SGInterval *x = &a->interval, *y = &b->interval;
-  const int box = x->lower == y->lower && x->length == y->length,
-            sides = x->side[0] == y->side[0] && x->side[1] == y->side[1];
+  const DMSGAxisType type = settings->stiffness ? DMSG_AXIS_HAT : settings->type;
+  const PetscBool line = (PetscBool)(type == DMSG_AXIS_HERMITE || type == DMSG_AXIS_NORMAL);
+  SGAxisSettings used = *settings;
 
-  if (a->stiffness || b->stiffness)
-    return (PetscBool)(a->stiffness == b->stiffness && a->mass == b->mass &&
-                       a->hasProlongations == b->hasProlongations &&
-                       !memcmp(a->prolongation, b->prolongation, sizeof a->prolongation));
-  if (a->type != b->type) return PETSC_FALSE;
-  if (a->type == DMSG_AXIS_HAT) return (PetscBool)(box && sides);
-  if (a->growth != b->growth) return PETSC_FALSE;
-  if (a->type == DMSG_AXIS_HERMITE || a->type == DMSG_AXIS_NORMAL)
-    return (PetscBool)(a->centre == b->centre && a->width == b->width);
-  if (a->type != DMSG_AXIS_POLYNOMIAL) return (PetscBool)box;
-  return (PetscBool)(box && sides && a->freed[0] == b->freed[0] && a->freed[1] == b->freed[1] &&
-                     a->grading == b->grading && SameBreakpoints(a->breakpoints, b->breakpoints));
+  used.type = type;
+  if (line || settings->stiffness) used.interval = (SGInterval){.length = 1};
+  if (type > DMSG_AXIS_POLYNOMIAL) used.interval.side[0] = used.interval.side[1] = SG_SIDE_DIRICHLET;
+  if (type == DMSG_AXIS_HAT) used.growth = 0;
+  used.centre = line ? used.centre + 0.0 : 0; /* no negative zero */
+  used.width = line ? used.width : 1;
+  if (type == DMSG_AXIS_POLYNOMIAL) return used;
+  used.grading = DMSG_GRADING_NONE;
+  used.breakpoints = NULL;
+  used.freed[0] = used.freed[1] = PETSC_FALSE;
+  return used;
+}
+
+PetscBool SGAxisSettingsEqual(const SGAxisSettings *first, const SGAxisSettings *second)
+{
+  const SGAxisSettings a = SGAxisSettingsInUse(first), b = SGAxisSettingsInUse(second);
+
+  for (int end = 0; end < 2; end++)
+    if (a.interval.side[end] != b.interval.side[end] || a.freed[end] != b.freed[end]) return PETSC_FALSE;
+  return (PetscBool)(a.type == b.type && a.interval.lower == b.interval.lower &&
+                     a.interval.length == b.interval.length && a.growth == b.growth && a.centre == b.centre &&
+                     a.width == b.width && a.grading == b.grading && SameBreakpoints(a.breakpoints, b.breakpoints) &&
+                     a.stiffness == b.stiffness && a.mass == b.mass && a.hasProlongations == b.hasProlongations &&
+                     !memcmp(a.prolongation, b.prolongation, sizeof a.prolongation));
 }
 
 PetscErrorCode SGAxisCreate(MPI_Comm comm, const SGAxisSettings *settings, PetscInt levels,

@@ -21,6 +21,9 @@ typedef struct {
   PetscBool graded;
 } SGBreakpoint;
 
+/* This keeps the sizes of all levels within a PetscInt. An axis refuses far smaller ones when it is set up. */
+enum { SG_MOST_BREAKPOINTS = 200 };
+
 typedef struct {
   PetscInt references, count;
   SGBreakpoint point[]; /* rising */
@@ -148,6 +151,8 @@ PETSC_INTERN void SGAxisSettingsChooseKind(SGAxisSettings *settings);
 /* Settings hold references to their matrices and breakpoints. After a plain copy, give the copy its own. */
 PETSC_INTERN PetscErrorCode SGAxisSettingsRetain(const SGAxisSettings *settings);
 PETSC_INTERN PetscErrorCode SGAxisSettingsRelease(SGAxisSettings *settings);
+/* A plain copy with the defaults in place of all that the axis does not read. Only the rest counts in a comparison. */
+PETSC_INTERN SGAxisSettings SGAxisSettingsInUse(const SGAxisSettings *settings);
 PETSC_INTERN PetscBool SGAxisSettingsEqual(const SGAxisSettings *a, const SGAxisSettings *b);
 
 /* "multigrid" says how to make the levels of a kind that has to find them. Collective. */

@@ -3,8 +3,8 @@
 
 #define CheckArgument(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE, __VA_ARGS__)
 
-/* These keep the sizes of all levels within a PetscInt. An axis refuses far smaller ones when it is set up. */
-enum { MOST_GROWTH = 64, MOST_BREAKPOINTS = 200 };
+/* Like the limit on breakpoints, this keeps the sizes of all levels within a PetscInt. */
+enum { MOST_GROWTH = 64 };
 
 PetscErrorCode DMSGSetAxes(DM dm, const DMSGAxisType types[])
 {
@@ -154,8 +154,8 @@ PetscErrorCode DMSGSetBreakpoints(DM dm, PetscInt direction, PetscInt count, con
   SGBeginChecks(dm);
   PetscCall(DMSGEdit(dm, &sg));
   PetscCall(CheckDirection(dm, direction));
-  CheckArgument(count >= 0 && count <= MOST_BREAKPOINTS, "There are %" PetscInt_FMT " breakpoints; pass 0 to %d", count,
-                MOST_BREAKPOINTS);
+  CheckArgument(count >= 0 && count <= SG_MOST_BREAKPOINTS, "There are %" PetscInt_FMT " breakpoints; pass 0 to %d",
+                count, SG_MOST_BREAKPOINTS);
   if (count) SGCheckPointer(points);
   SGCheckSame(direction);
   SGCheckSame(count);
@@ -197,37 +197,34 @@ PetscErrorCode DMSGGetBreakpoints(DM dm, PetscInt direction, PetscInt *count, Pe
 PetscErrorCode DMSGCheckAxes(DM dm)
 {
   const DM_SG *sg = dm->data;
-  int wanted[3] = {0}, used[3] = {0};
+  int growth[2] = {0}, grading[2] = {0}, scale[2] = {0}; /* given, and in use */
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < dm->dim; p++) {
-    const SGAxisSettings *axis = &sg->axis[p];
-    const DMSGAxisType type = axis->stiffness ? DMSG_AXIS_HAT : axis->type;
+    const SGAxisSettings axis[] = {sg->axis[p], SGAxisSettingsInUse(&sg->axis[p])};
     const SGBreakpoints *breaks = axis->breakpoints;
-    const int wants[] = {axis->growth != 0, axis->grading != DMSG_GRADING_NONE, axis->centre != 0 || axis->width != 1};
-    const int takes[] = {type != DMSG_AXIS_HAT, type == DMSG_AXIS_POLYNOMIAL,
-                         type == DMSG_AXIS_HERMITE || type == DMSG_AXIS_NORMAL};
 
-    for (int k = 0; k < 3; k++) {
-      wanted[k] |= wants[k];
-      used[k] |= wants[k] && takes[k];
+    for (int k = 0; k < 2; k++) {
+      growth[k] |= axis[k].growth != 0;
+      grading[k] |= axis[k].grading != DMSG_GRADING_NONE;
+      scale[k] |= axis[k].centre != 0 || axis[k].width != 1;
     }
-    CheckArgument(!breaks || type == DMSG_AXIS_POLYNOMIAL,
+    CheckArgument(breaks == axis[1].breakpoints,
                   "Direction %" PetscInt_FMT " has breakpoints, which only a polynomial axis takes; see DMSGSetAxes()",
                   p);
     CheckArgument(!breaks || (breaks->point[0].x > axis->interval.lower &&
                               breaks->point[breaks->count - 1].x < axis->interval.lower + axis->interval.length),
                   "A breakpoint of direction %" PetscInt_FMT " is not strictly inside the box; move it, or the box", p);
-    CheckArgument(type == DMSG_AXIS_HAT || sg->setType != DMSG_LEVELSET_ENERGY,
+    CheckArgument(axis[1].type == DMSG_AXIS_HAT || sg->setType != DMSG_LEVELSET_ENERGY,
                   "The energy set weighs levels that halve the mesh width, and direction %" PetscInt_FMT
                   " is spectral; use a regular set",
                   p);
   }
-  CheckArgument(used[0] == wanted[0],
-                "Only spectral axes have a growth, and none has been given one; drop it, or see -dm_sg_axes");
-  CheckArgument(used[1] == wanted[1],
-                "Only polynomial axes have a grading, and none has been given one; drop it, or see -dm_sg_axes");
-  CheckArgument(used[2] == wanted[2], "Only hermite and normal axes have a centre and a width, and none has been given "
-                                      "them; drop them, or see -dm_sg_axes");
+  CheckArgument(growth[0] == growth[1],
+                "A growth is given to no spectral axis, and only those have one; drop it, or see -dm_sg_axes");
+  CheckArgument(grading[0] == grading[1],
+                "A grading is given to no polynomial axis, and only those have one; drop it, or see -dm_sg_axes");
+  CheckArgument(scale[0] == scale[1], "A centre or a width is given to no hermite or normal axis, and only those have "
+                                      "one; drop it, or see -dm_sg_axes");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

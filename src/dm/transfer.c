@@ -95,9 +95,8 @@ static PetscErrorCode CheckSameAxes(SGSpace source, SGSpace target)
   PetscFunctionBegin;
   for (PetscInt p = 0; same && p < source->dim; p++)
     same = SGAxisSettingsEqual(&source->axis[p]->settings, &target->axis[p]->settings);
-  PetscCheck(
-      same, source->comm, PETSC_ERR_ARG_INCOMP,
-      "The two DMSGs differ in communicator, dimension, box or sides; make one from the other with DMSGCreateLike()");
+  PetscCheck(same, source->comm, PETSC_ERR_ARG_INCOMP,
+             "The two DMSGs differ in communicator, dimension or axes; make one from the other with DMSGCreateLike()");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -59,6 +59,7 @@ PetscErrorCode BeginMisuse(void);
 PetscErrorCode EndMisuse(void);
 
 PetscErrorCode MisuseSpaces(void);
+PetscErrorCode MisuseAxisChoice(void);
 PetscErrorCode MisuseAlgebraicSpaces(void);
 PetscErrorCode MisuseSolvers(void);
 

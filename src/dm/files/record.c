@@ -1,7 +1,7 @@
 #include "dm/files/record.h"
 #include <errno.h>
 
-enum { VERSION = 1 };
+enum { NEWEST_VERSION = 2 };
 
 /* "SGSPACE\n" and "SGVECTR\n" in the file. */
 static const uint64_t magic[] = {0x534753504143450AU, 0x534756454354520AU};
@@ -42,16 +42,17 @@ PetscErrorCode SGRecordWords(SGRecord *record, PetscInt count, SGWord words[])
 
 PetscErrorCode SGRecordTitle(SGRecord *record, SGRecordKind kind)
 {
-  SGWord title[] = {{.bits = magic[kind]}, {.integer = VERSION}};
+  SGWord title[] = {{.bits = magic[kind]}, {.integer = record->version}};
 
   PetscFunctionBegin;
   PetscCall(SGRecordWords(record, 2, title));
   PetscCheck(title[0].bits == magic[kind], record->comm, PETSC_ERR_FILE_UNEXPECTED,
              "The next object in %s is not a DMSG's %s; check the file, and load objects in the order of their saving",
              record->file, kinds[kind]);
-  PetscCheck(title[1].integer == VERSION, record->comm, PETSC_ERR_FILE_UNEXPECTED,
-             "%s has format version %" PetscInt64_FMT ", and this petsc-sg reads version %d; use a newer petsc-sg",
-             record->file, title[1].integer, VERSION);
+  PetscCheck(title[1].integer >= 1 && title[1].integer <= NEWEST_VERSION, record->comm, PETSC_ERR_FILE_UNEXPECTED,
+             "%s has format version %" PetscInt64_FMT ", and this petsc-sg reads 1 to %d; use a newer petsc-sg",
+             record->file, title[1].integer, NEWEST_VERSION);
+  record->version = (int)title[1].integer;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -63,6 +64,7 @@ PetscErrorCode SGRecordSeal(SGRecord *record)
   PetscFunctionBegin;
   PetscCall(SGRecordWords(record, 1, &seal));
   PetscCheck(seal.bits == expected, record->comm, PETSC_ERR_FILE_UNEXPECTED,
-             "%s is damaged: a checksum does not match; copy it again, in binary mode", record->file);
+             "%s is damaged: a checksum of format version %d does not match; copy it again, in binary mode",
+             record->file, record->version);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -17,6 +17,7 @@ typedef struct {
   MPI_Comm comm;
   const char *file;
   PetscBool writing;
+  int version;       /* the caller's choice when writing, and the file's when reading */
   uint64_t checksum; /* of the words so far; when writing, on rank 0 only */
 } SGRecord;
 
@@ -25,6 +26,12 @@ static inline uint64_t SGChecksum(uint64_t hash, uint64_t word)
 {
   hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
   return hash ^ (hash >> 32);
+}
+
+/* A word too large for its setting must stay out of range when it is narrowed. */
+static inline int SGNarrow(SGWord word)
+{
+  return (int)PetscClipInterval(word.integer, -1, INT_MAX);
 }
 
 /* Opens the viewer's file for an object on comm. */
@@ -38,3 +45,10 @@ PETSC_INTERN PetscErrorCode SGRecordTitle(SGRecord *record, SGRecordKind kind);
 PETSC_INTERN PetscErrorCode SGRecordWords(SGRecord *record, PetscInt count, SGWord words[]);
 /* The checksum of the record so far. */
 PETSC_INTERN PetscErrorCode SGRecordSeal(SGRecord *record);
+
+/* What version 2 adds to a space: all that hats do not need. Reading a space of version 1 sets the defaults. */
+PETSC_INTERN PetscErrorCode SGRecordAxes(SGRecord *record, DM dm);
+/* The oldest version that holds the space, so that as many releases as possible read the file. Not collective. */
+PETSC_INTERN int SGFileVersion(SGSpace space);
+/* A hash of the axes and the level vectors, which tells two spaces of one size apart. Not collective. */
+PETSC_INTERN uint64_t SGFingerprint(SGSpace space);

@@ -57,6 +57,7 @@ static PetscErrorCode Save(DM dm, SGRecord *record, Settings *settings)
   const PetscInt listed = sg->setType == DMSG_LEVELSET_LIST ? sg->list->blocks : 0;
 
   PetscFunctionBegin;
+  record->version = SGFileVersion(sg->space);
   settings->head[DIM].integer = dm->dim;
   settings->head[LEVEL].integer = sg->level;
   settings->head[BASIS].integer = sg->basis;
@@ -80,13 +81,8 @@ static PetscErrorCode Save(DM dm, SGRecord *record, Settings *settings)
       settings->list[block * WordsPerBlock(dm->dim) + p / 8].bits |= (uint64_t)settings->levels[p] << Shift(p);
   }
   PetscCall(TransferBody(record, settings));
+  PetscCall(SGRecordAxes(record, dm));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A word too large for its setting must stay out of range when it is narrowed. */
-static int Narrow(SGWord word)
-{
-  return (int)PetscClipInterval(word.integer, -1, INT_MAX);
 }
 
 static PetscErrorCode SetAxes(DM dm, const Settings *settings)
@@ -102,8 +98,8 @@ static PetscErrorCode SetAxes(DM dm, const Settings *settings)
     weight[p] = axis[WEIGHT].real;
     lower[p] = axis[LOWER].real;
     upper[p] = lower[p] + axis[LENGTH].real;
-    lowerSide[p] = (DMSGSideType)Narrow(axis[LOWER_SIDE]);
-    upperSide[p] = (DMSGSideType)Narrow(axis[UPPER_SIDE]);
+    lowerSide[p] = (DMSGSideType)SGNarrow(axis[LOWER_SIDE]);
+    upperSide[p] = (DMSGSideType)SGNarrow(axis[UPPER_SIDE]);
   }
   PetscCall(DMSGSetWeights(dm, weight));
   PetscCall(DMSGSetSides(dm, lowerSide, upperSide));
@@ -125,17 +121,18 @@ static PetscErrorCode Load(DM dm, SGRecord *record, Settings *settings)
   PetscCheck(!settings->head[MAPPED].integer || sg->map, record->comm, PETSC_ERR_ARG_WRONGSTATE,
              "The space in %s has a map, which no file can hold; give it to DMSGSetMap() before DMLoad()",
              record->file);
-  const PetscInt dim = Narrow(settings->head[DIM]), listed = Narrow(settings->head[LISTED]);
+  const PetscInt dim = SGNarrow(settings->head[DIM]), listed = SGNarrow(settings->head[LISTED]);
   for (PetscInt block = 0; block < listed; block++)
     for (PetscInt p = 0; p < dim; p++)
       settings->levels[block * dim + p] =
           (PetscInt)(settings->list[block * WordsPerBlock(dim) + p / 8].bits >> Shift(p) & 0xFF);
   PetscCall(DMSetDimension(dm, dim));
   PetscCall(SetAxes(dm, settings));
+  PetscCall(SGRecordAxes(record, dm));
   if (listed) PetscCall(DMSGSetLevelList(dm, listed, settings->levels));
-  PetscCall(DMSGSetLevel(dm, Narrow(settings->head[LEVEL])));
-  PetscCall(DMSGSetBasis(dm, (DMSGBasis)Narrow(settings->head[BASIS])));
-  PetscCall(DMSGSetLevelSetType(dm, (DMSGLevelSetType)Narrow(settings->head[SET_TYPE])));
+  PetscCall(DMSGSetLevel(dm, SGNarrow(settings->head[LEVEL])));
+  PetscCall(DMSGSetBasis(dm, (DMSGBasis)SGNarrow(settings->head[BASIS])));
+  PetscCall(DMSGSetLevelSetType(dm, (DMSGLevelSetType)SGNarrow(settings->head[SET_TYPE])));
   PetscCall(DMSetUp(dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -160,9 +157,7 @@ PetscErrorCode DMViewBinary_SG(DM dm, PetscViewer viewer)
 
   PetscFunctionBegin;
   PetscCall(DMSGGetDiscretisation(dm, &on)); /* refuses algebraic axes, which settings do not describe */
-  for (PetscInt p = 0; p < dm->dim; p++)
-    PetscCheck(on.space->axis[p]->settings.type == DMSG_AXIS_HAT, on.space->comm, PETSC_ERR_SUP,
-               "The file format holds hat axes only; save values from DMSGEvaluate()");
+
   PetscCall(Transfer(dm, viewer, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

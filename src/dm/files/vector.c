@@ -18,33 +18,13 @@ static PetscErrorCode Reorder(SGLayout layout, Vec vector, PetscBool toNatural, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Two spaces of one size can differ in their boxes, their sides or their level vectors. */
-static uint64_t Fingerprint(SGSpace space)
-{
-  const SGLevelSet set = space->set;
-  uint64_t hash = 0;
-
-  for (PetscInt p = 0; p < space->dim; p++) {
-    const SGInterval *interval = &space->axis[p]->interval;
-    const SGWord words[] = {{.real = interval->lower + 0.0}, /* no negative zero */
-                            {.real = interval->length},
-                            {.integer = interval->side[0]},
-                            {.integer = interval->side[1]}};
-
-    for (int k = 0; k < 4; k++) hash = SGChecksum(hash, words[k].bits);
-  }
-  for (PetscInt block = 0; block < set->blocks; block++)
-    for (PetscInt e = set->start[block]; e < set->start[block + 1]; e++)
-      hash = SGChecksum(SGChecksum(SGChecksum(hash, block), set->refinement[e].direction), set->refinement[e].level);
-  return hash;
-}
-
 static PetscErrorCode TransferHead(SGRecord *record, const SGDiscretisation *on)
 {
-  const uint64_t fingerprint = Fingerprint(on->space);
+  const uint64_t fingerprint = SGFingerprint(on->space);
   SGWord head[HEAD_WORDS] = {{.integer = on->layout->globalSize}, {.integer = on->basis}, {.bits = fingerprint}};
 
   PetscFunctionBegin;
+  record->version = SGFileVersion(on->space);
   PetscCall(SGRecordTitle(record, SG_RECORD_VECTOR));
   PetscCall(SGRecordWords(record, HEAD_WORDS, head));
   PetscCall(SGRecordSeal(record));
