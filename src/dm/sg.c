@@ -139,6 +139,7 @@ PETSC_INTERN PetscErrorCode DMCreate_SG(DM dm)
   DM_SG *sg;
 
   PetscFunctionBegin;
+  PetscCall(SGAgreeOnVectorUnit(PetscObjectComm((PetscObject)dm)));
   PetscCall(PetscNew(&sg));
   sg->level = 5;
   sg->multigrid = SGHierarchySmoothSettings();

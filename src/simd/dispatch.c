@@ -12,7 +12,6 @@ static int AllowedWidth(void)
   return strchr("248", text[0]) && !text[1] ? text[0] - '0' : 0;
 }
 
-/* It runs before any kernel can, and only once, so the tables that kernels make for their width stay valid. */
 __attribute__((constructor)) static void ChooseUnit(void)
 {
 #if defined(SG_HAVE_AVX2) || defined(SG_HAVE_AVX512)
@@ -34,5 +33,19 @@ PetscErrorCode SGCheckVectorUnit(void)
              "The environment has PETSCSG_LANES=%s; unset it, or use 8, 4 to do without AVX-512, or 2 without AVX2 too",
              getenv("PETSCSG_LANES"));
   PetscCall(PetscInfo(NULL, "petsc-sg runs its kernels for %s, with %d lanes\n", name, SGLaneCount()));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The first agreement is final, so the tables that kernels make for their width stay valid. */
+PetscErrorCode SGAgreeOnVectorUnit(MPI_Comm comm)
+{
+  static PetscBool settled = PETSC_FALSE;
+  const char *forced = getenv("PETSCSG_LANES");
+  int unit = (int)SGChosenUnit;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &unit, 1, MPI_INT, MPI_MIN, comm));
+  if (!settled && !(forced && forced[0])) SGChosenUnit = (SGVectorUnit)unit;
+  settled = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

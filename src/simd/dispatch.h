@@ -1,7 +1,9 @@
 /* One library for every processor. The build compiles each file NAME.simd.c once per instruction set: for AVX-512
-   with SG_LANES = 8, for AVX2 with 4, and for any processor. A process picks one version when it loads the library.
+   with SG_LANES = 8, for AVX2 with 4, and for any processor. The ranks of a process's first object of ours agree on one
+   version.
 
-   Ranks may pick differently. So whatever they share, such as the order of a Vec, is laid out for SG_MAX_LANES. */
+   Ranks may still differ, by PETSCSG_LANES or on a later communicator. So whatever they share, such as the order of a
+   Vec, is laid out for SG_MAX_LANES. */
 #pragma once
 
 #include <petscmacros.h>
@@ -15,6 +17,9 @@ PETSC_INTERN SGVectorUnit SGChosenUnit;
 
 /* Refuses a bad PETSCSG_LANES in the environment, and tells -info the choice. Not collective. */
 PETSC_INTERN PetscErrorCode SGCheckVectorUnit(void);
+
+/* Each type that can come first calls this when an object is created. Collective. */
+PETSC_INTERN PetscErrorCode SGAgreeOnVectorUnit(MPI_Comm comm);
 
 /* Marks a helper of a hot function, which must be compiled into it. */
 #define SG_INLINE static inline __attribute__((always_inline))

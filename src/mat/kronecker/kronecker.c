@@ -144,6 +144,7 @@ PETSC_INTERN PetscErrorCode MatCreate_SGKronecker(Mat A)
   SGKronecker *kronecker;
 
   PetscFunctionBegin;
+  PetscCall(SGAgreeOnVectorUnit(PetscObjectComm((PetscObject)A)));
   PetscCall(PetscNew(&kronecker));
   A->data = kronecker;
   A->ops->mult = MatMult_SGKronecker;

@@ -65,6 +65,7 @@ PETSC_INTERN PetscErrorCode PCCreate_SGFDM(PC pc)
   SGStructured *s;
 
   PetscFunctionBegin;
+  PetscCall(SGAgreeOnVectorUnit(PetscObjectComm((PetscObject)pc)));
   PetscCall(PetscNew(&s));
   pc->data = s;
   pc->ops->setup = PCSetUp_SGFDM;

@@ -120,6 +120,7 @@ PETSC_INTERN PetscErrorCode PCCreate_SGGenSys(PC pc)
   PC_SGGenSys *g;
 
   PetscFunctionBegin;
+  PetscCall(SGAgreeOnVectorUnit(PetscObjectComm((PetscObject)pc)));
   PetscCall(PetscNew(&g));
   pc->data = g;
   pc->ops->setup = PCSetUp_SGGenSys;
