@@ -41,6 +41,13 @@ PETSC_EXTERN PetscErrorCode DMSGAddLoad(DM dm, PetscInt test, DMSGFunction *f, v
      closure - the result, set up, which the caller destroys */
 PETSC_EXTERN PetscErrorCode DMSGCreateClosure(DM dm, DM *closure);
 
+/* Makes the closure of some Dirichlet sides, which is smaller: each freed side adds a function to level 1 of its
+   direction. The data vanish on the other sides. Collective.
+     dm, closure - as in DMSGCreateClosure()
+     lower, upper - for each direction, whether to free that side */
+PETSC_EXTERN PetscErrorCode DMSGCreatePartialClosure(DM dm, const PetscBool lower[], const PetscBool upper[],
+                                                     DM *closure);
+
 /* Finds a function that equals g at the grid points of the sides that a closure frees. MatSGOperatorLift() takes it
    to the right-hand side. Collective.
      dm - the DMSG

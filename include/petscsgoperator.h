@@ -25,7 +25,8 @@ PETSC_EXTERN PetscErrorCode MatSGOperatorGetCoefficients(Mat A, PetscReal alpha[
 
 /* Adds the integral of a constant times what is taken of the test and the trial function. Collective.
      A - the sgoperator
-     test, trial - see DMSG_VALUE. A gradient goes with a gradient, and a trace with the same trace
+     test, trial - see DMSG_VALUE. A gradient goes with a gradient. A trace goes with the same trace or with a
+       derivative, which is then taken on that side
      coefficient - the constant */
 PETSC_EXTERN PetscErrorCode MatSGOperatorAddTerm(Mat A, PetscInt test, PetscInt trial, PetscScalar coefficient);
 

@@ -110,10 +110,12 @@ struct SGAxisKind {
   /* By function: its integral against f. The pool lends the work space. */
   PetscErrorCode (*load)(SGAxis axis, SGBasis basis, PetscInt top, SGLineFunction *f, void *context, SGPool *pool,
                          PetscScalar load[]);
-  /* A rule for one level or, if "take" names an end, that point alone. A line with one output keeps at most "most"
-     points. Squares are those of the basis. */
-  PetscErrorCode (*createLine)(SGAxis axis, PetscInt level, SGIntegrals integrals, SGBasis basis, SGTake take,
-                               PetscInt most, SGLine *line);
+  /* A quadrature rule for one level. Without stencils, pairs are for a lone function only. */
+  PetscErrorCode (*createLine)(SGAxis axis, SGLineRequest request, SGLine *line);
+  PetscBool hasStencils; /* each function of a level overlaps only a few */
+  /* From prewavelet coefficients to those of functions whose slopes are orthogonal, and its transpose; see
+     form/point_form.c. NULL, like the kernels, if the prewavelets will do. The caller frees the storage. */
+  PetscErrorCode (*createSlopeChange)(SGAxis axis, SGSweep *forward, SGSweep *transpose, void **storage);
   /* On level 1 of the surpluses, adds weight[end] times the linear function that has the value of each end
      there, and vanishes at the other, to the inner grid points. The caller frees the storage. */
   PetscErrorCode (*createBlend)(SGAxis axis, const double weight[2], SGSweep *sweep, void **storage);

@@ -21,7 +21,7 @@ typedef struct {
   double lower, length;
 } SGInterval;
 
-/* What an integral takes of a function in one direction. */
+/* What an integral takes of a function in one direction. An end puts the whole integral at that point. */
 typedef enum { SG_TAKE_VALUE, SG_TAKE_DERIVATIVE, SG_TAKE_LOWER_END, SG_TAKE_UPPER_END } SGTake;
 
 /* The first step of the fused product knows that v is a multiple of u, and does not read it. The last need not write

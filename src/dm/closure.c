@@ -1,33 +1,56 @@
-/* A closure has the hats of its interior and, at the sides that it frees, half hats. */
+/* In the basis of surpluses, a closure has the functions of its interior and one more at each side that it frees. */
 #include "dm/closure.h"
 #include "layout/shape.h"
 
-PetscErrorCode DMSGCreateClosure(DM dm, DM *closure)
+PetscErrorCode DMSGCreatePartialClosure(DM dm, const PetscBool lower[], const PetscBool upper[], DM *closure)
 {
-  DMSGSideType side[2][SG_MAX_DIM];
+  const PetscBool *freed[] = {lower, upper};
   SGDiscretisation on;
 
   PetscFunctionBegin;
   SGBeginChecks(dm);
   PetscCall(DMSGGetDiscretisation(dm, &on));
+  SGCheckPointer(lower);
+  SGCheckPointer(upper);
   SGCheckPointer(closure);
+  for (PetscInt i = 0; i < 2 * dm->dim; i++) {
+    PetscCheck(!freed[i % 2][i / 2] || on.space->axis[i / 2]->interval.side[i % 2] == SG_SIDE_DIRICHLET, on.space->comm,
+               PETSC_ERR_ARG_INCOMP,
+               "Direction %" PetscInt_FMT " has no %s Dirichlet side to free; pass PETSC_FALSE for it", i / 2,
+               i % 2 ? "upper" : "lower");
+    SGCheckSame(!freed[i % 2][i / 2]);
+  }
   SGEndChecks();
-  PetscCall(DMSGGetSides(dm, side[0], side[1]));
-  for (int end = 0; end < 2; end++)
-    for (PetscInt p = 0; p < dm->dim; p++)
-      if (on.space->axis[p]->interval.side[end] == SG_SIDE_DIRICHLET) side[end][p] = DMSG_SIDE_NEUMANN;
   PetscCall(DMSGCreateLike(dm, closure));
-  PetscCall(DMSGSetSides(*closure, side[0], side[1]));
-  for (int end = 0; end < 2; end++)
-    for (PetscInt p = 0; p < dm->dim; p++)
-      if (on.space->axis[p]->interval.side[end] == SG_SIDE_DIRICHLET)
-        ((DM_SG *)(*closure)->data)->axis[p].freed[end] = PETSC_TRUE;
+  for (PetscInt i = 0; i < 2 * dm->dim; i++) {
+    SGAxisSettings *axis = &((DM_SG *)(*closure)->data)->axis[i / 2];
+
+    if (!freed[i % 2][i / 2]) continue;
+    axis->interval.side[i % 2] = SG_SIDE_NATURAL;
+    axis->freed[i % 2] = PETSC_TRUE;
+  }
   /* The closure has the prefix of dm, so -dm_view would overwrite the saved space with it. */
   PetscCall(PetscOptionsPushGetViewerOff(PETSC_TRUE));
   const PetscErrorCode code = DMSetUp(*closure);
   PetscCall(PetscOptionsPopGetViewerOff());
   if (code) PetscCall(DMDestroy(closure));
   PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DMSGCreateClosure(DM dm, DM *closure)
+{
+  PetscBool freed[2][SG_MAX_DIM];
+  SGDiscretisation on;
+
+  PetscFunctionBegin;
+  SGBeginChecks(dm);
+  PetscCall(DMSGGetDiscretisation(dm, &on));
+  SGEndChecks();
+  for (int end = 0; end < 2; end++)
+    for (PetscInt p = 0; p < dm->dim; p++)
+      freed[end][p] = (PetscBool)(on.space->axis[p]->interval.side[end] == SG_SIDE_DIRICHLET);
+  PetscCall(DMSGCreatePartialClosure(dm, freed[0], freed[1], closure));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -65,7 +88,8 @@ PetscErrorCode SGGetClosure(DM dm, Vec whole, DM *closure)
   PetscCheck(fits && IsClosure(inner.space, outer.space) &&
                  ((DM_SG *)dm->data)->map == ((DM_SG *)(*closure)->data)->map,
              inner.space->comm, PETSC_ERR_ARG_INCOMP,
-             "Vector 'whole' is not from a closure of this DMSG; create it on the result of DMSGCreateClosure()");
+             "Vector 'whole' is not from a closure of this DMSG; create it on the result of DMSGCreateClosure() or "
+             "DMSGCreatePartialClosure(), since Neumann sides alone give a polynomial axis other degrees");
   SGCheckVector(outer.layout, whole);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

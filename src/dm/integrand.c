@@ -73,9 +73,9 @@ static double Metric(const SGPullback *g, const SGSummand *s)
   const PetscInt dim = g->dm->dim, side = g->base.sideDirection;
   const double *inverse = g->inverse;
 
-  if (side >= 0) return sqrt(Dot(dim, inverse + side * dim, inverse + side * dim));
   if (g->test == DMSG_GRADIENT) return Dot(dim, inverse + s->test * dim, inverse + s->trial * dim);
-  return (s->test < 0 ? 1 : inverse[s->test * dim + g->test]) * (s->trial < 0 ? 1 : inverse[s->trial * dim + g->trial]);
+  return (side < 0 ? 1 : sqrt(Dot(dim, inverse + side * dim, inverse + side * dim))) *
+         (s->test < 0 ? 1 : inverse[s->test * dim + g->test]) * (s->trial < 0 ? 1 : inverse[s->trial * dim + g->trial]);
 }
 
 static PetscErrorCode PullBack(SGPullback *g, PetscInt n, const PetscReal x[], size_t stride, PetscScalar values[])
@@ -135,7 +135,7 @@ static void ListSummands(SGPullback *g)
 
 PetscErrorCode SGPullbackCreate(DM dm, PetscInt test, PetscInt trial, const SGCoefficient *coefficient, SGPullback *g)
 {
-  const PetscInt side = SGTraceDirection(test);
+  const PetscInt placing = SGPlacingOperand(test, trial), side = SGTraceDirection(placing);
   const size_t dim = dm->dim, points = SGIsMapped(dm) ? SG_QUADRATURE_BATCH : 1;
 
   PetscFunctionBegin;
@@ -144,7 +144,7 @@ PetscErrorCode SGPullbackCreate(DM dm, PetscInt test, PetscInt trial, const SGCo
                     .test = test,
                     .trial = trial,
                     .coefficient = *coefficient};
-  if (side >= 0) g->base.side = SGOperandTake(test, side);
+  if (side >= 0) g->base.side = SGOperandTake(placing, side);
   SGRangeInitialize(&g->range);
   PetscCall(PetscMalloc4(dim * dim, &g->base.summand, points * dim, &g->y, points * dim * dim, &g->jacobian, dim * dim,
                          &g->inverse));

@@ -81,9 +81,25 @@ PetscErrorCode SGCheckOperand(SGSpace space, PetscInt operand)
              ", DMSG_VALUE, DMSG_GRADIENT or DMSG_TRACE()",
              operand, space->dim - 1);
   const PetscInt p = SGTraceDirection(operand);
+  PetscCheck(p < 0 || space->axis[p]->interval.side[0] != SG_SIDE_NONE, space->comm, PETSC_ERR_ARG_INCOMP,
+             "Direction %" PetscInt_FMT " is the whole line or a random parameter, which has no sides, so it takes no "
+             "trace; use a polynomial axis there",
+             p);
   PetscCheck(
       p < 0 || space->axis[p]->interval.side[SGTraceEnd(operand)] == SG_SIDE_NATURAL, space->comm, PETSC_ERR_ARG_INCOMP,
       "The %s side of direction %" PetscInt_FMT " is not a Neumann side, so it takes no trace; see DMSGSetSides()",
       SGTraceEnd(operand) ? "upper" : "lower", p);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGCheckPair(SGSpace space, PetscInt test, PetscInt trial)
+{
+  const PetscInt placing = SGPlacingOperand(test, trial);
+
+  PetscFunctionBegin;
+  PetscCheck(test == trial || placing >= DMSG_VALUE || (placing != DMSG_GRADIENT && PetscMax(test, trial) >= 0),
+             space->comm, PETSC_ERR_ARG_INCOMP,
+             "A gradient or a trace is paired with something else; pass the same for the test and the trial "
+             "function, or pair a trace with a derivative");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

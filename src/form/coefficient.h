@@ -44,6 +44,8 @@ PETSC_INTERN SGLineFunction SGCallUserFactor;
 
 /* Fails unless the operand, which is as for DMSG_VALUE, suits the space. */
 PETSC_INTERN PetscErrorCode SGCheckOperand(SGSpace space, PetscInt operand);
+/* Fails unless two such operands make a term. */
+PETSC_INTERN PetscErrorCode SGCheckPair(SGSpace space, PetscInt test, PetscInt trial);
 
 /* The direction of a trace, or -1 for another operand, and its end. */
 static inline PetscInt SGTraceDirection(PetscInt operand)
@@ -54,6 +56,12 @@ static inline PetscInt SGTraceDirection(PetscInt operand)
 static inline int SGTraceEnd(PetscInt operand)
 {
   return (int)((DMSG_TRACE(0, 0) - operand) % 2);
+}
+
+/* The operand of a term that says where it is integrated: its trace, if it has one. */
+static inline PetscInt SGPlacingOperand(PetscInt test, PetscInt trial)
+{
+  return PetscMin(test, trial);
 }
 
 static inline SGTake SGOperandTake(PetscInt operand, PetscInt direction)

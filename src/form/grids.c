@@ -48,11 +48,13 @@ PetscErrorCode SGGridsGetLines(const SGGrids *grids, PetscInt block, const SGLin
   for (PetscInt p = 0; p < grids->space->dim; p++) {
     const SGAxis axis = grids->space->axis[p];
     SGLine *kept = &grids->line[p][level[p]];
+    const SGLineRequest request = {.level = level[p],
+                                   .integrals = grids->integrals,
+                                   .basis = grids->basis,
+                                   .take = p == integrand->sideDirection ? integrand->side : SG_TAKE_VALUE,
+                                   .most = PointsPerLoneHat(grids->space->dim)};
 
-    if (!kept->x)
-      PetscCall(axis->kind->createLine(axis, level[p], grids->integrals, grids->basis,
-                                       p == integrand->sideDirection ? integrand->side : SG_TAKE_VALUE,
-                                       PointsPerLoneHat(grids->space->dim), kept));
+    if (!kept->x) PetscCall(axis->kind->createLine(axis, request, kept));
     line[p] = kept;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -153,7 +153,8 @@ PetscErrorCode SGTermCreateProduct(SGSpace space, PetscInt test, PetscInt trial,
   PetscCall(SGTermCreate(space->dim, test, trial, term));
   PetscCall(PetscCalloc1(space->dim, &(*term)->value));
   if (test == DMSG_GRADIENT) PetscCall(PetscCalloc1(space->dim, &(*term)->slope));
-  for (int end = 0; end < 2; end++) SGSamplePoint(space, test, SG_PLACES / 2, (*term)->range.at[end]);
+  for (int end = 0; end < 2; end++)
+    SGSamplePoint(space, SGPlacingOperand(test, trial), SG_PLACES / 2, (*term)->range.at[end]);
   *weight = 1;
   const PetscErrorCode code = IntegrateProduct(space, &factor, *term, weight);
   if (code) PetscCall(SGTermDestroy(term));

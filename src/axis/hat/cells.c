@@ -30,12 +30,15 @@ static PetscErrorCode IntegrateLevel(const SGInterval *interval, PetscInt level,
   PetscScalar value[CHUNK * GAUSS_POINTS] = {1, 1, 1};
 
   PetscFunctionBegin;
-  if (test >= SG_TAKE_LOWER_END) {
-    const int end = test == SG_TAKE_UPPER_END;
+  if (PetscMax(test, trial) >= SG_TAKE_LOWER_END) {
+    const int end = PetscMax(test, trial) == SG_TAKE_UPPER_END;
 
     x[0] = interval->lower + end * interval->length;
     if (f) PetscCall(f(context, 1, x, value));
-    cell[end * (cells - 1)].entry[end][end] = value[0];
+    for (int i = 0; i < 4; i++)
+      cell[end * (cells - 1)].entry[i / 2][i % 2] = value[0] *
+                                                    SGHalfHat((PetscBool)(test == SG_TAKE_DERIVATIVE), i / 2, end, h) *
+                                                    SGHalfHat((PetscBool)(trial == SG_TAKE_DERIVATIVE), i % 2, end, h);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   for (PetscInt first = 0; first < cells; first += chunk) {

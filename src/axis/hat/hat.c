@@ -241,6 +241,7 @@ const SGAxisKind *SGHatKind(void)
       .cover = Cover,
       .load = SGHatLoad,
       .createLine = SGHatCreateLine,
+      .hasStencils = PETSC_TRUE,
       .createBlend = CreateBlend,
   };
 

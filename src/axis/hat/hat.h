@@ -11,8 +11,7 @@ PETSC_INTERN PetscErrorCode SGHatDiagonal(SGFactor factor, SGBasis basis, PetscI
 PETSC_INTERN PetscErrorCode SGHatAssemble(SGFactor factor);
 PETSC_INTERN PetscErrorCode SGHatLoad(SGAxis axis, SGBasis basis, PetscInt top, SGLineFunction *f, void *context,
                                       SGPool *pool, PetscScalar load[]);
-PETSC_INTERN PetscErrorCode SGHatCreateLine(SGAxis axis, PetscInt level, SGIntegrals integrals, SGBasis basis,
-                                            SGTake take, PetscInt most, SGLine *line);
+PETSC_INTERN PetscErrorCode SGHatCreateLine(SGAxis axis, SGLineRequest request, SGLine *line);
 
 /* The value of a basis function at a node, from 0 to 2^level, of its own level. */
 PETSC_INTERN double SGBasisValue(const SGInterval *interval, SGBasis basis, PetscInt level, PetscInt index,

@@ -99,16 +99,15 @@ static void Thin(const SGInterval *interval, PetscInt points, SGLine *line)
   }
 }
 
-PetscErrorCode SGHatCreateLine(SGAxis axis, PetscInt level, SGIntegrals integrals, SGBasis basis, SGTake take,
-                               PetscInt most, SGLine *line)
+PetscErrorCode SGHatCreateLine(SGAxis axis, SGLineRequest request, SGLine *line)
 {
   const SGInterval *interval = &axis->interval;
-  const PetscInt n = SGNodeCount(interval, level), cells = (PetscInt)1 << level, end = take == SG_TAKE_UPPER_END;
-  const PetscInt points = take >= SG_TAKE_LOWER_END ? 1 : 2 * cells;
+  const PetscInt level = request.level, n = SGNodeCount(interval, level), cells = (PetscInt)1 << level;
+  const PetscInt end = request.take == SG_TAKE_UPPER_END, points = request.take >= SG_TAKE_LOWER_END ? 1 : 2 * cells;
   const double h = SGMeshWidth(interval, level);
-  const PetscBool pairs = (PetscBool)(integrals == SG_INTEGRATE_PAIRS),
-                  squares = (PetscBool)(integrals == SG_INTEGRATE_SQUARES);
-  PetscInt outputs = squares ? (PetscInt)SGCountUpTo(SGAxisExtent(axis, basis), level) : n;
+  const PetscBool pairs = (PetscBool)(request.integrals == SG_INTEGRATE_PAIRS),
+                  squares = (PetscBool)(request.integrals == SG_INTEGRATE_SQUARES);
+  PetscInt outputs = squares ? (PetscInt)SGCountUpTo(SGAxisExtent(axis, request.basis), level) : n;
 
   PetscFunctionBegin;
   if (pairs) outputs = interval->side[0] == SG_SIDE_PERIODIC && n > 2 ? 3 * n : 3 * n - 2;
@@ -118,10 +117,10 @@ PetscErrorCode SGHatCreateLine(SGAxis axis, PetscInt level, SGIntegrals integral
     const Point point = points == 1 ? (Point){level, end * (cells - 1), (double)end, 1}
                                     : (Point){level, j / 2, 0.5 + (j % 2 ? 0.5 : -0.5) / sqrt(3), h / 2};
 
-    SGLineBeginPoint(interval->lower + h * ((double)point.cell + point.place), line);
-    if (squares) AppendSquares(interval, basis, point, line);
+    SGLineBeginPoint(interval->lower + h * ((double)point.cell + point.place), point.weight, line);
+    if (squares) AppendSquares(interval, request.basis, point, line);
     else AppendHats(interval, point, pairs, line);
   }
-  if (outputs == 1 && most < points) Thin(interval, most, line);
+  if (outputs == 1 && request.most < points) Thin(interval, request.most, line);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -31,13 +31,15 @@ static PetscErrorCode IntegrateCells(const SGSpectral *s, SGTake test, SGTake tr
   const PetscInt m = s->modes;
 
   PetscFunctionBegin;
-  if (test >= SG_TAKE_LOWER_END) {
-    const PetscInt end = test == SG_TAKE_UPPER_END, cell = end * (s->cells - 1);
+  if (PetscMax(test, trial) >= SG_TAKE_LOWER_END) {
+    const PetscInt end = PetscMax(test, trial) == SG_TAKE_UPPER_END, cell = end * (s->cells - 1);
+    const int slope[] = {test == SG_TAKE_DERIVATIVE, trial == SG_TAKE_DERIVATIVE};
     PetscScalar value = 1;
 
     if (f) PetscCall(f(context, 1, &s->vertex[cell + end], &value));
-    SGSpectralModes(s, m, end ? 1 : -1, work, NULL);
-    AddOuterProduct(m, value / SGHalfWidth(s, cell), work, work, cells + cell * m * m);
+    SGSpectralModes(s, m, end ? 1 : -1, work, work + m);
+    AddOuterProduct(m, value / pow(SGHalfWidth(s, cell), 1 + slope[0] + slope[1]), work + slope[0] * m,
+                    work + slope[1] * m, cells + cell * m * m);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   for (PetscInt cell = 0; cell < s->cells; cell++) {

@@ -9,8 +9,7 @@ static PetscErrorCode CheckTerm(Mat A, PetscInt test, PetscInt trial, Mat_SGOper
   SGCheckCoordinates(space);
   PetscCall(SGCheckOperand(space, test));
   PetscCall(SGCheckOperand(space, trial));
-  PetscCheck(test == trial || PetscMin(test, trial) >= DMSG_VALUE, space->comm, PETSC_ERR_ARG_INCOMP,
-             "A gradient or a trace is paired with something else; pass the same for the test and the trial function");
+  PetscCall(SGCheckPair(space, test, trial));
   SGCheckSame((double)test);
   SGCheckSame((double)trial);
   PetscFunctionReturn(PETSC_SUCCESS);

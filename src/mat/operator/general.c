@@ -13,7 +13,8 @@ static PetscErrorCode SurveyGeneral(SGSpace space, SGPullback *integrand, SGTerm
   values = x + batch * dim;
   PetscCall(PetscMalloc1(SG_SAMPLES, &term->sample));
   for (PetscInt first = 0; first < SG_SAMPLES; first += batch) {
-    for (PetscInt k = 0; k < batch; k++) SGSamplePoint(space, term->test, first + k, x + k * dim);
+    for (PetscInt k = 0; k < batch; k++)
+      SGSamplePoint(space, SGPlacingOperand(term->test, term->trial), first + k, x + k * dim);
     PetscCall(integrand->base.evaluate(&integrand->base, batch, x, batch, values));
     PetscCall(PetscArraycpy(term->sample + first, integrand->value, batch));
     for (PetscInt s = 0; s < integrand->base.summands && first >= SG_PLACES; s++) {
