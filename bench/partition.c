@@ -35,7 +35,7 @@ int main(int argc, char **argv)
 {
   PetscReal weight[SG_MAX_DIM];
   SGRule rule = {.type = SG_RULE_REGULAR, .dim = 6, .level = 14, .weight = weight};
-  SGExtent extent[SG_MAX_DIM];
+  static SGExtent extent[SG_MAX_DIM];
   SGPartition partition;
   SGLevelSet set;
   SGAxis axis;

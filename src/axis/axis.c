@@ -86,7 +86,7 @@ PetscErrorCode SGAxisCreate(MPI_Comm comm, const SGAxisSettings *settings, Petsc
                               .kind = settings->kind,
                               .interval = settings->interval,
                               .settings = *settings,
-                              .levels = levels,
+                              .levels = PetscMin(levels, SGMostLevels(settings->kind)),
                               .unitMass = 1,
                               .unitHeight = 1,
                               .symmetric = PETSC_TRUE};

@@ -68,6 +68,7 @@ typedef enum {
 struct SGAxisKind {
   /* Every kind has these. */
   PetscBool orthogonal; /* it has SG_PREWAVELET; else it has a given number of levels, and only SG_GENSYS */
+  PetscBool slowGrowth; /* it may have SG_MAX_AXIS_LEVELS levels, and not only SG_MAX_LEVELS */
   void (*describe)(const SGAxisSettings *settings, char text[], size_t capacity);
   PetscErrorCode (*setUp)(SGAxis axis, const SGHierarchySettings *multigrid); /* collective */
   PetscErrorCode (*destroy)(SGAxis axis);
@@ -146,6 +147,11 @@ struct _n_SGAxis {
 PETSC_INTERN const SGAxisKind *SGHatKind(void);
 PETSC_INTERN const SGAxisKind *SGSpectralKind(void);
 PETSC_INTERN const SGAxisKind *SGMatrixKind(void);
+
+static inline PetscInt SGMostLevels(const SGAxisKind *kind)
+{
+  return kind->slowGrowth ? SG_MAX_AXIS_LEVELS : SG_MAX_LEVELS;
+}
 
 /* Sets the kind from the type, unless the settings have matrices. */
 PETSC_INTERN void SGAxisSettingsChooseKind(SGAxisSettings *settings);

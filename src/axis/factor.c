@@ -4,7 +4,8 @@
 static PetscErrorCode Create(SGAxis axis, PetscInt top, SGFactor *factor)
 {
   PetscFunctionBegin;
-  PetscCall(PetscNew(factor));
+  PetscCall(
+      PetscCalloc(sizeof **factor + (size_t)((axis->kind->orthogonal ? top : axis->levels) + 1) * sizeof(Mat), factor));
   **factor = (struct _n_SGFactor){.references = 1, .top = top, .axis = axis};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -16,7 +17,7 @@ PetscErrorCode SGFactorDestroy(SGFactor *handle)
   PetscFunctionBegin;
   *handle = NULL;
   if (!factor || --factor->references) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SGLevelMatricesDestroy(factor->matrix));
+  for (PetscInt l = 1; l <= factor->top; l++) PetscCall(MatDestroy(&factor->matrix[l]));
   PetscCall(PetscFree(factor->data));
   PetscCall(PetscFree(factor));
   PetscFunctionReturn(PETSC_SUCCESS);

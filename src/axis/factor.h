@@ -8,11 +8,11 @@ struct _n_SGFactor {
   PetscInt references, top;
   SGAxis axis; /* borrowed */
   PetscBool isMass;
-  PetscBool symmetric;    /* as far as is known */
-  double coarsest;        /* its value on the first function, if that is alone on level 1 */
-  double magnitude;       /* the size of the numbers that add up to that */
-  SGLevelMatrices matrix; /* sequential AIJ, in the generating system of each level; see SGFactorAssemble() */
-  void *data;             /* the kind's, in one allocation */
+  PetscBool symmetric; /* as far as is known */
+  double coarsest;     /* its value on the first function, if that is alone on level 1 */
+  double magnitude;    /* the size of the numbers that add up to that */
+  void *data;          /* the kind's, in one allocation */
+  Mat matrix[];        /* sequential AIJ, in the generating system of each level; see SGFactorAssemble() */
 };
 
 /* The integral of f, or of 1 if that is NULL, times what is taken of the test and of the trial function. */

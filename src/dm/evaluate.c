@@ -8,7 +8,8 @@ enum { CHUNK = SG_POINT_CHUNK, BATCH = 64 * CHUNK };
 typedef struct {
   SGSpace space;
   const PetscScalar *surplus;
-  SGCover *(*cover)[SG_MAX_LEVELS + 2]; /* those of level l in direction p run from cover[p][l] to cover[p][l + 1] */
+  SGCover *(
+      *cover)[SG_MAX_AXIS_LEVELS + 2]; /* those of level l in direction p run from cover[p][l] to cover[p][l + 1] */
 } Evaluator;
 
 /* Adds the piece's part to sum, given the product over the directions of its shape from "count" on. */

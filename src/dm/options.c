@@ -186,9 +186,9 @@ PetscErrorCode DMSetFromOptions_SG(DM dm, SGOptionItems PetscOptionsObject)
   PetscCall(DMSGCheckDimension(dm));
   PetscCall(PetscOptionsEnum("-dm_sg_basis", "Basis", "DMSGSetBasis", DMSGBases, basis, &basis, NULL));
   if (basis != (PetscEnum)sg->basis) PetscCall(DMSGSetBasis(dm, (DMSGBasis)basis));
-  PetscCall(ReadLevelSet(dm, PetscOptionsObject));
   PetscCall(ReadDomain(dm, PetscOptionsObject));
   PetscCall(ReadAxes(dm, PetscOptionsObject));
+  PetscCall(ReadLevelSet(dm, PetscOptionsObject)); /* whose range depends on the axes */
   /* After the set-up these stay unread, so that -options_left reports any that came too late. */
   if (!sg->space) PetscCall(ReadCoarsening(dm, PetscOptionsObject));
   if (!sg->space) PetscCall(ReadInterpolation(dm, PetscOptionsObject));

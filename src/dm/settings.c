@@ -42,8 +42,9 @@ PetscErrorCode DMSGSetLevel(DM dm, PetscInt level)
   PetscFunctionBegin;
   SGBeginChecks(dm);
   PetscCall(DMSGEdit(dm, &sg));
-  CheckArgument(level >= 1 && level <= SG_MAX_LEVELS, "Level %" PetscInt_FMT " is out of range; use 1 to %d", level,
-                SG_MAX_LEVELS);
+  CheckArgument(level >= 1 && level <= DMSGMostLevels(dm),
+                "Level %" PetscInt_FMT " is out of range; use 1 to %" PetscInt_FMT "%s", level, DMSGMostLevels(dm),
+                level > SG_MAX_LEVELS && level <= SG_MAX_AXIS_LEVELS ? ", or choose spectral axes first" : "");
   SGCheckSame(level);
   SGEndChecks();
   sg->level = level;
@@ -166,6 +167,7 @@ PetscErrorCode DMSGSetLevelList(DM dm, PetscInt count, const PetscInt levels[])
   SGCheckSame(count);
   SGCheckSame(HashInAnyOrder(dm->dim, count, levels) >> 11);
   SGEndChecks();
+  PetscCall(SGCheckLevels(PetscObjectComm((PetscObject)dm), dm->dim, count, levels, DMSGMostLevels(dm)));
   PetscCall(SGLevelSetCreate(PetscObjectComm((PetscObject)dm), dm->dim, count, levels, &list));
   PetscCall(SGLevelSetDestroy(&sg->list));
   sg->list = list;

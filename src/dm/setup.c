@@ -17,6 +17,15 @@ PetscBool DMSGIsOrthogonal(DM dm)
   return PETSC_TRUE;
 }
 
+PetscInt DMSGMostLevels(DM dm)
+{
+  const DM_SG *sg = dm->data;
+  PetscInt most = SG_MAX_LEVELS;
+
+  for (PetscInt p = 0; p < PetscMin(dm->dim, SG_MAX_DIM); p++) most = PetscMax(most, SGMostLevels(sg->axis[p].kind));
+  return most;
+}
+
 PetscInt DMSGFirstEqualAxis(DM dm, PetscInt direction)
 {
   const DM_SG *sg = dm->data;
@@ -34,6 +43,9 @@ static PetscErrorCode CheckSettings(DM dm)
   PetscFunctionBegin;
   SGBeginChecks(dm);
   PetscCall(DMSGCheckDimension(dm));
+  PetscCheck(sg->level <= DMSGMostLevels(dm), comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "Level %" PetscInt_FMT " is out of range for these axes; use 1 to %" PetscInt_FMT, sg->level,
+             DMSGMostLevels(dm));
   PetscCheck(sg->setType != DMSG_LEVELSET_LIST || (sg->list && sg->list->dim == dm->dim), comm,
              PETSC_ERR_ARG_WRONGSTATE,
              "No level list of dimension %" PetscInt_FMT " was given; call DMSGSetLevelList()", dm->dim);
@@ -63,7 +75,7 @@ static PetscErrorCode CreateAxes(DM dm, SGAxis axis[])
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)dm);
   const DM_SG *sg = dm->data;
-  const PetscInt levels = DMSGIsOrthogonal(dm) ? SG_MAX_LEVELS : sg->level;
+  const PetscInt levels = DMSGIsOrthogonal(dm) ? SG_MAX_AXIS_LEVELS : sg->level;
   double mass = 1;
 
   PetscFunctionBegin;
@@ -84,7 +96,7 @@ static PetscErrorCode CreateLevelSet(DM dm, const SGAxis axis[], SGLevelSet *set
 {
   const DM_SG *sg = dm->data;
   const SGRule rule = {(SGRuleType)sg->setType, dm->dim, sg->level, sg->weight, DMSGIsOrthogonal(dm) ? NULL : axis};
-  SGExtent extent[SG_MAX_DIM];
+  SGExtent *extent;
 
   PetscFunctionBegin;
   if (sg->setType == DMSG_LEVELSET_LIST) {
@@ -92,10 +104,13 @@ static PetscErrorCode CreateLevelSet(DM dm, const SGAxis axis[], SGLevelSet *set
     sg->list->references++;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  for (PetscInt p = 0; p < dm->dim; p++) extent[p] = *SGAxisExtent(axis[p], (SGBasis)sg->basis);
   if (rule.bySize && sg->setType == DMSG_LEVELSET_REGULAR && !sg->givenCoarseSize)
     PetscCall(SGChooseBaseSize(PetscObjectComm((PetscObject)dm), dm->dim, axis, sg->weight));
-  PetscCall(SGLevelSetCreateFromRule(PetscObjectComm((PetscObject)dm), &rule, extent, set));
+  PetscCall(PetscMalloc1(dm->dim, &extent));
+  for (PetscInt p = 0; p < dm->dim; p++) extent[p] = *SGAxisExtent(axis[p], (SGBasis)sg->basis);
+  const PetscErrorCode code = SGLevelSetCreateFromRule(PetscObjectComm((PetscObject)dm), &rule, extent, set);
+  PetscCall(PetscFree(extent));
+  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -36,6 +36,8 @@ PETSC_INTERN PetscErrorCode DMSGGetSpaceWithNodes(DM dm, SGSpace *space);
 
 /* Whether the settings ask for orthogonal axes only, which have as many levels as the level set wants. */
 PETSC_INTERN PetscBool DMSGIsOrthogonal(DM dm);
+/* The highest level that any of the axes in the settings can have. */
+PETSC_INTERN PetscInt DMSGMostLevels(DM dm);
 /* The first direction that has the same settings as this one, and so the same axis. */
 PETSC_INTERN PetscInt DMSGFirstEqualAxis(DM dm, PetscInt direction);
 

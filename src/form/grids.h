@@ -9,9 +9,9 @@ typedef struct {
   SGLayout gensys;
   SGIntegrand *integrand;
   SGIntegrals integrals;
-  SGBasis basis;                     /* of the squares */
-  PetscReal *coefficient;            /* of each grid in the combination formula */
-  SGLine (*line)[SG_MAX_LEVELS + 1]; /* [direction][level], made on first use */
+  SGBasis basis;                          /* of the squares */
+  PetscReal *coefficient;                 /* of each grid in the combination formula */
+  SGLine (*line)[SG_MAX_AXIS_LEVELS + 1]; /* [direction][level], made on first use */
 } SGGrids;
 
 /* The integrals for a piece of a grid, and for as little more as its slowest direction allows. */

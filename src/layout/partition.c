@@ -107,7 +107,7 @@ static PetscInt CutEvenly(SGGroup *group, PetscInt ranks, PetscBool wholeStacks)
 static PetscErrorCode CountBits(SGPartition partition, double bits[])
 {
   const SGLevelSet set = partition->set;
-  PetscInt(*unknowns)[SG_MAX_LEVELS + 1];
+  PetscInt(*unknowns)[SG_MAX_AXIS_LEVELS + 1];
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(set->dim, &unknowns));

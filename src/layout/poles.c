@@ -7,7 +7,7 @@
 enum { BATCH_SIZE = 16384 };
 
 /* Pole sets are sorted by shape: by their top, and by their inner size if that is 1, 2 or 4. */
-enum { WIDTHS = 4, SHAPES = WIDTHS * (SG_MAX_LEVELS + 1) };
+enum { WIDTHS = 4 };
 
 /* A pole set of the current batch, and the one before it of the same direction and shape, or -1. */
 typedef struct {
@@ -24,7 +24,7 @@ typedef struct {
   char *covered;                /* per refinement: the set has the next level of that direction too */
   char *refined;                /* per block and flat direction: the set has level 2 of that direction */
   PetscInt flats, *flat;        /* "flat" directions, where poles of one level make pole sets too */
-  PetscInt (*latest)[SHAPES];   /* [direction in the group][shape]: the last link, or -1 */
+  PetscInt shapes, *latest;     /* [direction in the group][shape]: the last link, or -1 */
   Link *link;
   PetscInt links, poleSets, offsets;
 } Builder;
@@ -110,7 +110,7 @@ static void AddPoleSet(Builder *build, PetscInt block, SGShare share, PetscInt p
     if (l > 1) block = set->refinement[set->start[block] + e].below;
   }
   const PetscInt width = poles.inner == 1 || poles.inner == 2 ? poles.inner : poles.inner == 4 ? 3 : 0;
-  PetscInt *latest = &build->latest[p - build->group->begin][WIDTHS * top + width];
+  PetscInt *latest = &build->latest[(p - build->group->begin) * build->shapes + WIDTHS * top + width];
   if (*latest >= 0 &&
       Continues(&build->link[*latest].poles, &poles, offset, partition->extent[p].size, build->layout->localSize)) {
     build->link[*latest].poles.outer += poles.outer;
@@ -143,13 +143,13 @@ static void CloseBatch(Builder *build, PetscInt batch)
   const PetscInt directions = build->group->end - build->group->begin;
   SGVisit *visit = &build->layout->visit[build->g];
 
-  for (PetscInt p = 0; p < directions; p++) {
+  for (PetscInt p = 0, *latest = build->latest; p < directions; p++, latest += build->shapes) {
     for (PetscInt shape = WIDTHS * (build->layout->set->top[build->group->begin + p] + 1) - 1; shape >= WIDTHS;
          shape--) {
-      for (PetscInt k = build->latest[p][shape]; k >= 0; k = build->link[k].previous) build->poleSets++;
-      for (PetscInt k = build->latest[p][shape], to = build->poleSets; k >= 0; k = build->link[k].previous)
+      for (PetscInt k = latest[shape]; k >= 0; k = build->link[k].previous) build->poleSets++;
+      for (PetscInt k = latest[shape], to = build->poleSets; k >= 0; k = build->link[k].previous)
         visit->poleSet[--to] = build->link[k].poles;
-      build->latest[p][shape] = -1;
+      latest[shape] = -1;
     }
     visit->start[(size_t)batch * directions + p + 1] = build->poleSets;
   }
@@ -166,18 +166,19 @@ PetscErrorCode SGLayoutCreatePoles(SGLayout layout, PetscInt g, const PetscInt w
 
   PetscFunctionBegin;
   PetscCall(MakeBatches(&build));
-  PetscCall(PetscMalloc3(set->dim, &build.flat, set->dim, &flatIndex, set->dim, &build.latest));
+  for (PetscInt p = 0; p < set->dim; p++) build.shapes = PetscMax(build.shapes, WIDTHS * (set->top[p] + 1));
+  PetscCall(PetscMalloc3(set->dim, &build.flat, set->dim, &flatIndex, set->dim * build.shapes, &build.latest));
+  for (PetscInt k = 0; k < set->dim * build.shapes; k++) build.latest[k] = -1;
   for (PetscInt p = group->begin; p < group->end; p++) {
     flatIndex[p] = !p || layout->partition->extent[p].size[1] > 1 ? build.flats : -1;
     if (flatIndex[p] >= 0) build.flat[build.flats++] = p;
-    for (PetscInt shape = 0; shape < SHAPES; shape++) build.latest[p - group->begin][shape] = -1;
   }
   PetscCall(
       PetscCalloc2(set->start[set->blocks] + 1, &build.covered, (size_t)set->blocks * build.flats + 1, &build.refined));
   size_t members = 1;
   for (PetscInt k = 0; k < build.batchStart[visit->batches]; k++)
     members += MarkCovered(&build, flatIndex, build.order[k]);
-  PetscCall(PetscMalloc2(members, &visit->poleSet, members + SG_MAX_LEVELS, &visit->offset));
+  PetscCall(PetscMalloc2(members, &visit->poleSet, members + SG_MAX_AXIS_LEVELS, &visit->offset));
   PetscCall(PetscMalloc1(members, &build.link));
   for (PetscInt batch = 0; batch < visit->batches; batch++) {
     for (PetscInt k = build.batchStart[batch]; k < build.batchStart[batch + 1]; k++)

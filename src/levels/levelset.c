@@ -156,23 +156,28 @@ static void Store(const Key sorted[], SGLevelSet set)
   for (PetscInt s = 0; s < set->stages; s++) set->stageStart[s + 1] += set->stageStart[s];
 }
 
+PetscErrorCode SGCheckLevels(MPI_Comm comm, PetscInt dim, PetscInt count, const PetscInt levels[], PetscInt most)
+{
+  PetscFunctionBegin;
+  for (PetscInt b = 0; b < count; b++)
+    for (const PetscInt *level = levels + (size_t)b * dim; level < levels + (size_t)(b + 1) * dim; level++)
+      PetscCheck(*level >= 1 && *level <= most, comm, PETSC_ERR_ARG_OUTOFRANGE,
+                 "Level vector %" PetscInt_FMT " has level %" PetscInt_FMT "; use levels from 1 to %" PetscInt_FMT, b,
+                 *level, most);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CountRefinements(MPI_Comm comm, PetscInt dim, PetscInt count, const PetscInt levels[],
                                        size_t *total)
 {
   PetscFunctionBegin;
   PetscCheck(count > 0, comm, PETSC_ERR_ARG_OUTOFRANGE, "The level set is empty; list at least (1,...,1)");
+  PetscCall(SGCheckLevels(comm, dim, count, levels, SG_MAX_AXIS_LEVELS));
   *total = 0;
   for (PetscInt b = 0; b < count; b++) {
     PetscInt refined = 0;
 
-    for (PetscInt p = 0; p < dim; p++) {
-      const PetscInt level = levels[(size_t)b * dim + p];
-
-      PetscCheck(level >= 1 && level <= SG_MAX_LEVELS, comm, PETSC_ERR_ARG_OUTOFRANGE,
-                 "Level vector %" PetscInt_FMT " has level %" PetscInt_FMT "; use levels from 1 to %d", b, level,
-                 SG_MAX_LEVELS);
-      refined += level > 1;
-    }
+    for (PetscInt p = 0; p < dim; p++) refined += levels[(size_t)b * dim + p] > 1;
     PetscCheck(refined <= MAX_REFINEMENTS, comm, PETSC_ERR_ARG_WRONG,
                "The level set is not downward closed: level vector %" PetscInt_FMT " exceeds 1 in %" PetscInt_FMT
                " directions, more than any list can close; remove it",
@@ -188,7 +193,7 @@ static PetscInt Compress(PetscInt dim, const PetscInt levels[], SGRefinement ref
 
   for (PetscInt p = 0; p < dim; p++) {
     if (levels[p] == 1) continue;
-    if (levels[p] < 1 || levels[p] > SG_MAX_LEVELS || count == capacity) return -1;
+    if (levels[p] < 1 || levels[p] > SG_MAX_AXIS_LEVELS || count == capacity) return -1;
     refinement[count++] = (SGRefinement){p, levels[p], -1};
   }
   return count;

@@ -8,10 +8,13 @@
 #include "simd/tile.h"
 #include "sys/compat.h"
 
+/* A file keeps a level in one byte. Only an axis whose levels grow slowly can have this many. */
+enum { SG_MAX_AXIS_LEVELS = 255 };
+
 /* How many unknowns each level of one direction puts in a block. */
 typedef struct {
   PetscInt levels;
-  PetscInt size[SG_MAX_LEVELS + 1]; /* size[1] to size[levels], all positive */
+  PetscInt size[SG_MAX_AXIS_LEVELS + 1]; /* size[1] to size[levels], all positive */
 } SGExtent;
 
 typedef struct {
@@ -29,7 +32,10 @@ struct _n_SGLevelSet {
   PetscInt *top;        /* top[p]: the highest level in direction p */
 };
 
-/* From count level vectors of dim entries each, in any order. Refuses a list that is not downward closed. */
+/* Refuses a list of count level vectors, of dim entries each, with a level below 1 or above "most". */
+PETSC_INTERN PetscErrorCode SGCheckLevels(MPI_Comm comm, PetscInt dim, PetscInt count, const PetscInt levels[],
+                                          PetscInt most);
+/* From such a list, in any order. Refuses one that is not downward closed. */
 PETSC_INTERN PetscErrorCode SGLevelSetCreate(MPI_Comm comm, PetscInt dim, PetscInt count, const PetscInt levels[],
                                              SGLevelSet *set);
 /* For a caller that knows the order: it fills start, refinement (but for "below") and stageStart, and then links. */

@@ -4,16 +4,17 @@
 
 #include "simd/lanes.h"
 
+/* SG_MAX_LEVELS is for levels that double, as those of hats and of multigrid do; see also SG_MAX_AXIS_LEVELS. */
 enum { SG_MAX_LEVELS = 30, SG_MAX_ARRAYS = 2 };
 
 /* Bundles of SG_LANES poles, all with levels 1 to top, in one or more arrays. Unused lanes hold zeros. */
 typedef struct {
   PetscInt top;
   PetscInt bundles;
-  const PetscInt *size;                            /* size[l]: rows on level l */
-  ptrdiff_t stride;                                /* numbers from one row to the next */
-  ptrdiff_t step[SG_MAX_LEVELS + 1];               /* step[l]: numbers from one bundle to the next */
-  double *first[SG_MAX_ARRAYS][SG_MAX_LEVELS + 1]; /* first[f][l]: row 0 of bundle 0 */
+  const PetscInt *size;                /* size[l]: rows on level l */
+  ptrdiff_t stride;                    /* numbers from one row to the next */
+  const ptrdiff_t *step;               /* step[l]: numbers from one bundle to the next */
+  double *const *first[SG_MAX_ARRAYS]; /* first[f][l]: row 0 of bundle 0 */
   SGLanes *scratch;
 } SGTile;
 

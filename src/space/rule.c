@@ -29,7 +29,8 @@ static State Refine(const SGRule *rule, State state, double weight, PetscInt lev
   const double cost = weight * (bySize ? SGAxisDepth(bySize, level) : (double)(level - 1));
 
   return (State){rule->type == SG_RULE_FULL ? PetscMax(state.cost, cost) : state.cost + cost,
-                 state.powers + (double)((PetscInt64)1 << (2 * level)) - 4, state.stage + level - 1};
+                 rule->type == SG_RULE_ENERGY ? state.powers + ldexp(1, 2 * (int)level) - 4 : 0,
+                 state.stage + level - 1};
 }
 
 static double Measure(const SGRule *rule, State state)
@@ -92,10 +93,27 @@ static PetscErrorCode Allocate(Walk *walk)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static State Coarsest(const SGRule *rule)
+{
+  return (State){0, 4 * (double)rule->dim, 0};
+}
+
+/* No fewer than the set has. */
+static PetscInt BoundStages(const Walk *walk)
+{
+  const SGRule *rule = walk->rule;
+  PetscInt stages = 1;
+
+  for (PetscInt p = 0; p < rule->dim; p++)
+    for (PetscInt level = 2; level <= walk->extent[p].levels; level++, stages++)
+      if (!rule->bySize && rule->type != SG_RULE_ENERGY && rule->weight[p] * (double)(level - 1) > walk->budget) break;
+  return stages;
+}
+
 static PetscErrorCode WalkTwice(MPI_Comm comm, Walk *walk, SGLevelSet *set)
 {
   const SGRule *rule = walk->rule;
-  const State coarsest = {0, 4 * (double)rule->dim, 0};
+  const State coarsest = Coarsest(rule);
   double size = 1;
 
   PetscFunctionBegin;
@@ -104,7 +122,6 @@ static PetscErrorCode WalkTwice(MPI_Comm comm, Walk *walk, SGLevelSet *set)
     if (rule->bySize) walk->lightest[p] = 0;
     size *= (double)walk->extent[p].size[1];
   }
-  walk->budget = Measure(rule, Refine(rule, coarsest, 1, rule->bySize ? 2 : rule->level, NULL)) + 1e-9;
   PetscCall(SGSpaceSizeBegin(comm, &walk->counted));
   Visit(walk, 0, 0, coarsest, size);
   PetscCall(SGSpaceSizeCheck(comm, &walk->counted));
@@ -121,7 +138,8 @@ PetscErrorCode SGLevelSetCreateFromRule(MPI_Comm comm, const SGRule *rule, const
   Walk walk = {.rule = rule, .extent = extent};
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc3(rule->dim, &walk.lightest, rule->dim, &walk.path, rule->dim * SG_MAX_LEVELS + 1, &walk.next));
+  walk.budget = Measure(rule, Refine(rule, Coarsest(rule), 1, rule->bySize ? 2 : rule->level, NULL)) + 1e-9;
+  PetscCall(PetscCalloc3(rule->dim, &walk.lightest, rule->dim, &walk.path, BoundStages(&walk) + 1, &walk.next));
   const PetscErrorCode code = WalkTwice(comm, &walk, set);
   PetscCall(PetscFree3(walk.lightest, walk.path, walk.next));
   PetscCall(code);

@@ -4,12 +4,15 @@
 
 static PetscErrorCode CreateLayout(MPI_Comm comm, SGLevelSet set, const SGAxis axis[], SGBasis basis, SGLayout *layout)
 {
-  SGExtent extent[SG_MAX_DIM];
+  SGExtent *extent;
 
   PetscFunctionBegin;
+  PetscCall(PetscMalloc1(set->dim, &extent));
   for (PetscInt p = 0; p < set->dim; p++) extent[p] = *SGAxisExtent(axis[p], basis);
-  PetscCall(SGLevelSetCheckSize(comm, set, extent));
-  PetscCall(SGLayoutCreate(comm, set, extent, layout));
+  PetscErrorCode code = SGLevelSetCheckSize(comm, set, extent);
+  if (!code) code = SGLayoutCreate(comm, set, extent, layout);
+  PetscCall(PetscFree(extent));
+  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

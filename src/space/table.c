@@ -4,14 +4,15 @@
 PetscErrorCode SGTableCreate(SGLayout layout, SGTable *table)
 {
   const SGLevelSet set = layout->set;
-  size_t total = 0;
+  size_t total = 0, levels = 1;
 
   PetscFunctionBegin;
-  for (PetscInt p = 0; p < set->dim; p++)
+  for (PetscInt p = 0; p < set->dim; levels += set->top[p++])
     for (PetscInt l = 1; l <= set->top[p]; l++) total += layout->partition->extent[p].size[l];
-  PetscCall(PetscMalloc2(set->dim, &table->level, total, &table->storage));
-  total = 0;
-  for (PetscInt p = 0; p < set->dim; p++) {
+  PetscCall(PetscMalloc3(set->dim, &table->level, levels, &table->levels, total, &table->storage));
+  total = levels = 0;
+  for (PetscInt p = 0; p < set->dim; levels += set->top[p++]) {
+    table->level[p] = table->levels + levels;
     for (PetscInt l = 1; l <= set->top[p]; l++) {
       table->level[p][l] = table->storage + total;
       total += layout->partition->extent[p].size[l];
@@ -23,7 +24,7 @@ PetscErrorCode SGTableCreate(SGLayout layout, SGTable *table)
 PetscErrorCode SGTableDestroy(SGTable *table)
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree2(table->level, table->storage));
+  PetscCall(PetscFree3(table->level, table->levels, table->storage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

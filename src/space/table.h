@@ -5,8 +5,8 @@
 
 /* For each direction, one number per unknown of its longest pole. */
 typedef struct {
-  PetscScalar *(*level)[SG_MAX_LEVELS + 1]; /* level[p][l][i]; the levels of a direction are contiguous */
-  PetscScalar *storage;
+  PetscScalar ***level; /* level[p][l][i]; the levels of a direction are contiguous */
+  PetscScalar **levels, *storage;
 } SGTable;
 
 typedef enum { SG_PRODUCT, SG_SUM } SGCombine;

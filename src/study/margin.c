@@ -21,7 +21,7 @@ typedef struct {
   double *energy;   /* per block, in that case */
   double *own;      /* squared, per block */
   double *envelope; /* the largest in a block or above it: a block is worth what it leads to */
-  Step (*step)[SG_MAX_LEVELS + 1];
+  Step (*step)[SG_MAX_AXIS_LEVELS + 1];
 } Norms;
 
 /* Adds to norm[b] the part of the form's energy of u that falls on block b. */
@@ -140,7 +140,8 @@ static PetscErrorCode Collect(const Norms *norms, PetscSegBuffer buffer, SGMargi
     exact += norms->energy[block];
     for (PetscInt p = block ? set->refinement[set->start[block + 1] - 1].direction : 0; p < set->dim; levels[p++]--) {
       const PetscInt *extent = partition->extent[p].size, level = ++levels[p];
-      const double norm = level <= SG_MAX_LEVELS && SGLevelSetFind(set, levels) < 0 ? PredictNorm(norms, levels) : -1;
+      const double norm =
+          level <= partition->extent[p].levels && SGLevelSetFind(set, levels) < 0 ? PredictNorm(norms, levels) : -1;
       SGCandidate *candidate;
 
       if (norm < 0) continue;

@@ -12,18 +12,26 @@
    than LOWEST_WIDE_TOP have at most 7 rows, which a tile kernel keeps in registers. Estimates, not measured optima. */
 enum { SMALL_SET = 128, LOWEST_WIDE_TOP = 4, STAGED_SETS = 64 };
 
+/* What a tile points to. */
+typedef struct {
+  ptrdiff_t *step;
+  double **first[SG_MAX_ARRAYS];
+} Levels;
+
 typedef struct {
   const SGSweepJob *job;
   const PetscInt *offset; /* of the pole sets */
   PetscInt localSize;
+  char *notes; /* what is left of the job's */
 
-  const SGSweep *sweep;             /* of the current direction */
-  PetscInt rows[SG_MAX_LEVELS + 1]; /* of a pole, by its top */
-  PetscInt read, kept;              /* leading arrays to gather, and not to scatter */
+  const SGSweep *sweep; /* of the current direction */
+  PetscInt *rows;       /* of a pole, by its top */
+  PetscInt read, kept;  /* leading arrays to gather, and not to scatter */
 
   SGTile inPlace, buffered;
-  PetscInt capacity, queued; /* bundles that the buffer holds for the current top, and poles in the queue */
-  SGLanePlace queue[SG_MAX_ARRAYS][SG_BUFFERED_ROWS]; /* [array][bundle * top + level - 1] */
+  Levels inPlaceLevels, bufferedLevels;
+  PetscInt capacity, queued;         /* bundles that the buffer holds for the current top, and poles in the queue */
+  SGLanePlace *queue[SG_MAX_ARRAYS]; /* [array][bundle * top + level - 1] */
 
   SGSlabs slabs;
   PetscScalar *stage;
@@ -47,7 +55,7 @@ static inline void Locate(State *state, const SGPoleSet *set, PetscInt slab)
   tile->stride = set->inner;
   for (PetscInt l = 1; l <= tile->top; l++)
     for (PetscInt f = 0; f < state->sweep->arrays; f++)
-      tile->first[f][l] = Address(state, f, offset[l] + skipped * tile->size[l]);
+      state->inPlaceLevels.first[f][l] = Address(state, f, offset[l] + skipped * tile->size[l]);
 }
 
 static void FlushBundles(State *state)
@@ -93,7 +101,7 @@ static void RunInPlace(State *state, const SGPoleSet *set)
 
   tile->bundles = acrossSlabs ? set->outer : set->inner / SG_LANES;
   for (PetscInt l = 1; l <= tile->top; l++)
-    tile->step[l] = acrossSlabs ? (ptrdiff_t)tile->size[l] * set->inner : SG_LANES;
+    state->inPlaceLevels.step[l] = acrossSlabs ? (ptrdiff_t)tile->size[l] * set->inner : SG_LANES;
   for (PetscInt slab = 0; slab < (acrossSlabs ? 1 : set->outer); slab++) {
     Locate(state, set, slab);
     state->sweep->kernel(state->sweep->context, tile);
@@ -121,10 +129,10 @@ static void SetTop(State *state, PetscInt top)
   FlushBundles(state);
   state->capacity = PetscMax(1, SG_BUFFERED_ROWS / state->rows[top]);
   tile->top = state->inPlace.top = top;
-  for (PetscInt l = 1; l <= top; l++) tile->step[l] = (ptrdiff_t)tile->size[l] * SG_LANES;
+  for (PetscInt l = 1; l <= top; l++) state->bufferedLevels.step[l] = (ptrdiff_t)tile->size[l] * SG_LANES;
   for (PetscInt f = 0; f < state->sweep->arrays; f++) {
     for (PetscInt l = 1; l <= top; l++) {
-      tile->first[f][l] = next;
+      state->bufferedLevels.first[f][l] = next;
       next += state->capacity * tile->step[l];
     }
   }
@@ -269,6 +277,21 @@ static double SweepDirection(State *state, PetscInt p, const SGPoleSet *set, con
   return sweep->flops * visited;
 }
 
+/* Takes an array of one entry a level from the job's notes. */
+static void *Take(State *state, size_t entrySize)
+{
+  char *taken = state->notes;
+
+  state->notes += (size_t)state->job->levels * entrySize;
+  return taken;
+}
+
+static void TakeLevels(State *state, SGTile *tile, Levels *levels)
+{
+  tile->step = levels->step = Take(state, sizeof(ptrdiff_t));
+  for (int f = 0; f < SG_MAX_ARRAYS; f++) tile->first[f] = levels->first[f] = Take(state, sizeof(double *));
+}
+
 SG_SIMD_FUNCTION(double, SGSweepBatches, (const SGSweepJob *job, int withGhosts), (job, withGhosts))
 {
   const SGGroup *group = &job->layout->partition->group[job->group];
@@ -279,6 +302,11 @@ SG_SIMD_FUNCTION(double, SGSweepBatches, (const SGSweepJob *job, int withGhosts)
   state.job = job;
   state.offset = visit->offset;
   state.localSize = job->layout->localSize;
+  state.notes = (char *)job->notes;
+  TakeLevels(&state, &state.inPlace, &state.inPlaceLevels);
+  TakeLevels(&state, &state.buffered, &state.bufferedLevels);
+  for (int f = 0; f < SG_MAX_ARRAYS; f++) state.queue[f] = Take(&state, sizeof(SGLanePlace));
+  state.rows = Take(&state, sizeof(PetscInt));
   state.rows[0] = state.queued = 0;
   state.inPlace.scratch = (SGLanes *)job->buffer;
   state.buffered.stride = SG_LANES;

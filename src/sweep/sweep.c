@@ -26,6 +26,7 @@ static PetscErrorCode Run(SGSweepJob job)
   for (PetscInt p = job.begin; p < job.end; p++) {
     const SGSweep *sweep = &job.sweep[p - job.begin];
 
+    job.levels = PetscMax(job.levels, job.layout->set->top[p] + 1);
     if (!sweep->kernel) continue;
     job.bufferSize = PetscMax(job.bufferSize, BufferSize(job.layout, p, sweep));
     arrays = sweep->arrays;
@@ -33,7 +34,9 @@ static PetscErrorCode Run(SGSweepJob job)
     if (sweep->slabs) stage = SG_MAX_ARRAYS * SG_STAGE;
   }
   if (!arrays && !job.fill) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SGLayoutBorrow(job.layout, job.bufferSize + stage, &job.buffer));
+  job.levels = PetscMax(job.levels, SG_BUFFERED_ROWS);
+  PetscCall(SGLayoutBorrow(job.layout, job.bufferSize + stage + (size_t)job.levels * SG_NOTES_PER_LEVEL, &job.buffer));
+  job.notes = job.buffer + job.bufferSize + stage;
   PetscCall(PetscLogEventBegin(SG_Sweep, 0, 0, 0, 0));
   for (int withGhosts = 0; withGhosts < 2; withGhosts++) {
     for (PetscInt f = 0; f < arrays; f++)

@@ -85,24 +85,20 @@ static void MultiplyPole(const SGHatFactor *f, SGPart part, const SGTile *pole)
   SGMassSolveKernel(&f->mass, pole);
 }
 
-/* Makes "pole" a view of one bundle of one array. */
-static void SelectPole(const SGTile *tile, PetscInt array, PetscInt bundle, SGTile *pole)
+/* The caller lends "first", with an entry for each level. */
+static SGTile ContiguousPole(PetscInt top, const PetscInt size[], SGLanes rows[], SGLanes scratch[], double *first[])
 {
-  for (PetscInt l = 1; l <= tile->top; l++) pole->first[0][l] = SGTileRows(tile, array, l, bundle).first;
-}
+  static const ptrdiff_t noStep[SG_MAX_LEVELS + 1];
 
-static SGTile ContiguousPole(PetscInt top, const PetscInt size[], SGLanes rows[], SGLanes scratch[])
-{
-  SGTile pole = {.top = top, .bundles = 1, .size = size, .stride = SG_LANES, .scratch = scratch};
-
-  for (PetscInt l = 1; l <= top; rows += size[l++]) pole.first[0][l] = (double *)rows;
-  return pole;
+  for (PetscInt l = 1; l <= top; rows += size[l++]) first[l] = (double *)rows;
+  return (SGTile){top, 1, size, SG_LANES, noStep, {first}, scratch};
 }
 
 /* Array 1 += S times array 0. */
 static void AddLongPoles(const SGHatFactor *f, SGPart part, const SGTile *tile)
 {
-  const SGTile copy = ContiguousPole(tile->top, tile->size, tile->scratch + 2 * NodeCount(tile), tile->scratch);
+  double *first[SG_MAX_LEVELS + 1];
+  const SGTile copy = ContiguousPole(tile->top, tile->size, tile->scratch + 2 * NodeCount(tile), tile->scratch, first);
 
   for (PetscInt b = 0; b < tile->bundles; b++) {
     for (PetscInt l = 1; l <= tile->top; l++)
@@ -117,11 +113,13 @@ static void AddLongPoles(const SGHatFactor *f, SGPart part, const SGTile *tile)
 
 static void MultiplyLongPoles(const SGHatFactor *f, SGPart part, const SGTile *tile, PetscInt array)
 {
+  double *first[SG_MAX_LEVELS + 1];
   SGTile pole = *tile;
 
   pole.bundles = 1;
+  pole.first[0] = first;
   for (PetscInt b = 0; b < tile->bundles; b++) {
-    SelectPole(tile, array, b, &pole);
+    for (PetscInt l = 1; l <= tile->top; l++) first[l] = SGTileRows(tile, array, l, b).first;
     MultiplyPole(f, part, &pole);
   }
 }
@@ -210,9 +208,10 @@ static void Tabulate(SGHatFactor *f, SGPart part, PetscInt top)
   const PetscInt count = SGNodeCount(&f->interval, top);
   PetscInt size[SG_DENSE_LEVELS + 1] = {0};
   SGLanes rows[SG_DENSE_ROWS], scratch[2 * SG_DENSE_ROWS];
+  double *levels[SG_DENSE_LEVELS + 1];
 
   for (PetscInt l = 1; l <= top; l++) size[l] = SGIncrementCount(&f->interval, l);
-  const SGTile pole = ContiguousPole(top, size, rows, scratch);
+  const SGTile pole = ContiguousPole(top, size, rows, scratch, levels);
   for (PetscInt first = 0; first < count; first += SG_LANES) {
     for (PetscInt i = 0; i < SG_DENSE_ROWS; i++)
       for (int lane = 0; lane < SG_LANES; lane++) rows[i][lane] = i == first + lane;

@@ -156,6 +156,7 @@ const SGAxisKind *SGSpectralKind(void)
 {
   static const SGAxisKind kind = {
       .orthogonal = PETSC_TRUE,
+      .slowGrowth = PETSC_TRUE,
       .describe = Describe,
       .setUp = SetUp,
       .destroy = Destroy,

@@ -187,10 +187,10 @@ static double LevelWeight(const SGBandPair *axis, const SGLineLevels *levels, SG
   const PetscInt n = axis->size, size[] = {0, n};
   const SGTile tile = {.top = 1,
                        .bundles = SG_MAX_LANES / SGLaneCount(),
-                       .step[1] = SGLaneCount(),
+                       .step = (ptrdiff_t[]){0, SGLaneCount()},
                        .size = size,
                        .stride = SG_MAX_LANES,
-                       .first[0][1] = work[0],
+                       .first[0] = (double *[]){NULL, work[0]},
                        .scratch = (SGLanes *)work[n]};
   double *u = work[5 * (size_t)n], stiffness = 0, mass = 0;
 
