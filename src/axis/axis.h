@@ -52,6 +52,12 @@ typedef struct {
   const double *robin;
 } SGDiffusion;
 
+/* Its multiple of the integral that takes this of both functions. */
+static inline double SGDiffusionWeight(SGDiffusion diffusion, SGTake take)
+{
+  return take == SG_TAKE_DERIVATIVE ? diffusion.alpha : diffusion.robin[take - SG_TAKE_LOWER_END];
+}
+
 /* A change of basis, as kernels whose context is the axis's data and that need two lengths of scratch. Each passes data
    only towards coarser levels, or only towards finer ones. NULL is the identity. */
 typedef struct {
@@ -82,6 +88,8 @@ struct SGAxisKind {
   /* The rest may be NULL. */
   /* Prepares the functions of levels 1 to top, before any operation but the set-up. It may refuse so many. */
   PetscErrorCode (*reach)(SGAxis axis, PetscInt top);
+  /* Only if the functions are orthonormal: a factor's matrix by function, row after row. The caller frees it. */
+  PetscErrorCode (*createDense)(SGFactor factor, double **dense);
   PetscErrorCode (*view)(SGAxis axis, PetscViewer ascii);
   /* Fills the members of the nodes that it says are the kind's. */
   PetscErrorCode (*findNodes)(SGAxis axis, SGNodes nodes);
@@ -129,7 +137,8 @@ struct _n_SGAxis {
   const SGAxisKind *kind;
   SGInterval interval; /* as the kind understands the settings */
   SGAxisSettings settings;
-  PetscInt levels; /* that a level set may use; the set-up may change the caller's number */
+  PetscInt levels;  /* that a level set may use; the set-up may change the caller's number */
+  PetscInt reached; /* functions that "reach" has prepared */
   SGExtent increments, gensys, covering;
   double unitMass;        /* of the first function, if that is alone on level 1; else any positive scale */
   double unitHeight;      /* of the functions of SG_SURPLUSES at their grid points */

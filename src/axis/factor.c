@@ -19,6 +19,7 @@ PetscErrorCode SGFactorDestroy(SGFactor *handle)
   if (!factor || --factor->references) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt l = 1; l <= factor->top; l++) PetscCall(MatDestroy(&factor->matrix[l]));
   PetscCall(PetscFree(factor->data));
+  PetscCall(PetscFree(factor->dense));
   PetscCall(PetscFree(factor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -58,15 +59,14 @@ PetscErrorCode SGFactorCreateStiffness(SGAxis axis, PetscInt top, SGFactor *fact
 
 PetscErrorCode SGFactorCreateDiffusion(SGAxis axis, SGDiffusion diffusion, SGFactor *factor)
 {
-  const double weight[] = {0, diffusion.alpha, diffusion.robin[0], diffusion.robin[1]};
   SGFactor part;
 
   PetscFunctionBegin;
   *factor = NULL;
   for (SGTake take = SG_TAKE_DERIVATIVE; take <= SG_TAKE_UPPER_END; take++) {
-    if (weight[take] == 0 && *factor) continue;
+    if (SGDiffusionWeight(diffusion, take) == 0 && *factor) continue;
     PetscCall(SGFactorIntegrate(axis, diffusion.top, take, take, NULL, NULL, &part));
-    PetscCall(SGFactorAdd(axis, diffusion.top, weight[take], part, PETSC_FALSE, factor));
+    PetscCall(SGFactorAdd(axis, diffusion.top, SGDiffusionWeight(diffusion, take), part, PETSC_FALSE, factor));
     PetscCall(SGFactorDestroy(&part));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -91,6 +91,11 @@ PetscErrorCode SGFactorDiagonal(SGFactor factor, SGBasis basis, PetscInt top, Pe
 PetscErrorCode SGFactorAssemble(SGFactor factor)
 {
   return factor->matrix[1] ? PETSC_SUCCESS : factor->axis->kind->assemble(factor);
+}
+
+PetscErrorCode SGFactorMakeDense(SGFactor factor)
+{
+  return factor->dense ? PETSC_SUCCESS : factor->axis->kind->createDense(factor, &factor->dense);
 }
 
 PetscErrorCode SGFactorCreateSweeps(SGFactor value, SGFactor slope, SGUpDown *sweeps, void **storage)

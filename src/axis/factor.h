@@ -12,6 +12,7 @@ struct _n_SGFactor {
   double coarsest;     /* its value on the first function, if that is alone on level 1 */
   double magnitude;    /* the size of the numbers that add up to that */
   void *data;          /* the kind's, in one allocation */
+  double *dense;       /* see SGFactorMakeDense() */
   Mat matrix[];        /* sequential AIJ, in the generating system of each level; see SGFactorAssemble() */
 };
 
@@ -33,6 +34,9 @@ PETSC_INTERN PetscErrorCode SGFactorDiagonal(SGFactor factor, SGBasis basis, Pet
 
 /* Makes sure of factor->matrix. */
 PETSC_INTERN PetscErrorCode SGFactorAssemble(SGFactor factor);
+
+/* On an orthonormal axis, makes sure of factor->dense: [test][trial], for the functions that the axis has reached. */
+PETSC_INTERN PetscErrorCode SGFactorMakeDense(SGFactor factor);
 
 /* Fills the three sweeps that map (u, v) to (V u, V v + S u), where V and S are the two factors, or u to V u if there
    is no slope. On an orthogonal axis they include the inverse of the mass matrix over the unit mass, and the value may

@@ -1,7 +1,9 @@
 /* The prewavelet mass matrix keeps each level to itself, so it can be taken out of every product, exactly and on any
    set. What is left of a product has factors only in the directions where it differs from the mass matrix. Products
-   with a single such factor need no recursion, and all of them together take one sweep per direction. */
+   with a single such factor need no recursion, and all of them together take one sweep per direction. On
+   orthonormal axes most products need no sweep: see form/fibres/sum.c. */
 #include "form/separable.h"
+#include "form/fibres/sum.h"
 #include "simd/stream.h"
 
 typedef struct {
@@ -21,6 +23,7 @@ typedef struct Product {
 struct _n_SGSeparable {
   SGSpace space;
   PetscBool transpose;
+  SGFibreSum onFibres; /* or NULL */
   Product *products;
   SGFactor lone[SG_MAX_DIM]; /* the sum of the products whose only factor is in this direction */
   SGSingles singles[SG_MAX_DIM];
@@ -31,6 +34,7 @@ PetscErrorCode SGSeparableDestroy(SGSeparable *sum)
 {
   PetscFunctionBegin;
   if (!*sum) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SGFibreSumDestroy(&(*sum)->onFibres));
   while ((*sum)->products) {
     Product *product = (*sum)->products;
 
@@ -122,8 +126,12 @@ static PetscErrorCode AddProduct(SGSeparable sum, SGOrder order, PetscScalar sca
 {
   const PetscInt factors = CountFactors(sum, value);
   const PetscBool lone = (PetscBool)(factors <= 1 && sum->space->orthogonal);
+  PetscBool taken = PETSC_FALSE;
 
   PetscFunctionBegin;
+  if (sum->onFibres && (lone || order == SG_ALL_COUPLINGS))
+    PetscCall(SGFibreSumOffer(sum->onFibres, scale, value, slope, &taken));
+  if (taken) PetscFunctionReturn(PETSC_SUCCESS);
   if (!lone) PetscCall(BeginProduct(sum, order, order == SG_RISING ? scale / 2 : scale, factors));
   for (PetscInt p = 0; p < sum->space->dim; p++) {
     if (!value[p]) continue;
@@ -180,15 +188,17 @@ static PetscErrorCode AddLoneFactors(SGSeparable sum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGSeparableCreate(SGSpace space, const SGTermList *list, PetscBool transpose, SGSeparable *sum)
+PetscErrorCode SGSeparableCreate(SGSpace space, const SGHelmholtz *constant, const SGTermList *list,
+                                 PetscBool transpose, SGSeparable *sum)
 {
   PetscFunctionBegin;
   PetscCall(PetscNew(sum));
   (*sum)->space = space;
   (*sum)->transpose = transpose;
+  if (space->orthonormal) PetscCall(SGFibreSumCreate(space, constant, transpose, &(*sum)->onFibres));
   SGForEachTerm (t, list)
     if (t->term->value) PetscCall(AddTerm(*sum, t));
-  PetscCall(AddLoneFactors(*sum));
+  PetscCall(space->orthonormal ? SGFibreSumSetUp((*sum)->onFibres) : AddLoneFactors(*sum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -213,9 +223,11 @@ PetscErrorCode SGSeparableApply(SGSeparable sum, const PetscScalar x[], PetscSca
   const SGLayout layout = sum->space->increments;
 
   PetscFunctionBegin;
-  if (!sum->products) PetscCall(PetscArrayzero(z, layout->localSize));
+  if (sum->onFibres) PetscCall(SGFibreSumApply(sum->onFibres, x, z));
+  else if (!sum->products) PetscCall(PetscArrayzero(z, layout->localSize));
   for (const Product *product = sum->products; product; product = product->next) {
-    PetscCall(ApplyProduct(layout, product, product->order, x, (PetscBool)(product == sum->products), z));
+    PetscCall(
+        ApplyProduct(layout, product, product->order, x, (PetscBool)(product == sum->products && !sum->onFibres), z));
     if (product->order == SG_RISING) PetscCall(ApplyProduct(layout, product, SG_FALLING, x, PETSC_FALSE, z));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

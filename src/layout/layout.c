@@ -20,14 +20,10 @@ static PetscInt JoinNeighbours(PetscInt count, SGPiece piece[])
 PetscErrorCode SGLayoutCreateExchange(SGLayout layout, PetscInt count, SGPiece wanted[], SGExchange *exchange)
 {
   const PetscInt start[] = {0, JoinNeighbours(count, wanted)};
-  PetscInt *where;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(layout->set->blocks, &where));
-  for (PetscInt k = 0; k < layout->pieces; k++) where[layout->piece[k].block] = layout->piece[k].offset;
-  PetscCall(
-      SGExchangeCreate(layout->comm, layout->partition, where, (SGWanted){1, start, wanted}, &layout->pool, exchange));
-  PetscCall(PetscFree(where));
+  PetscCall(SGExchangeCreate(layout->comm, layout->partition, layout->visit[0].where, (SGWanted){1, start, wanted},
+                             &layout->pool, exchange));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,7 +111,6 @@ PetscErrorCode SGLayoutCreate(MPI_Comm comm, SGLevelSet set, const SGExtent exte
   SGPartition partition;
   SGLayout layout;
   PetscMPIInt ranks;
-  PetscInt *home, *where;
 
   PetscFunctionBegin;
   PetscCheck(unknowns < (double)PETSC_MAX_INT, comm, PETSC_ERR_ARG_OUTOFRANGE,
@@ -134,15 +129,11 @@ PetscErrorCode SGLayoutCreate(MPI_Comm comm, SGLevelSet set, const SGExtent exte
   layout->set = set;
   layout->globalSize = partition->blockStart[set->blocks];
   layout->localSize = partition->group[0].cut[layout->rank + 1] - partition->group[0].cut[layout->rank];
-  PetscCall(PetscMalloc2(set->blocks, &home, set->blocks, &where));
-  PetscCall(PlaceHome(layout, home));
-  for (PetscInt g = 0; g < partition->groups; g++) {
-    const PetscBool visits = g && ranks > 1 ? PETSC_TRUE : PETSC_FALSE;
-
-    if (visits) PetscCall(SGLayoutPlaceGhosts(layout, g, home, where));
-    PetscCall(SGLayoutCreatePoles(layout, g, visits ? where : home));
+  for (PetscInt g = 0; g < (ranks > 1 ? partition->groups : 1); g++) {
+    PetscCall(PetscMalloc1(set->blocks, &layout->visit[g].where));
+    if (g) PetscCall(SGLayoutPlaceGhosts(layout, g, layout->visit[0].where, layout->visit[g].where));
+    else PetscCall(PlaceHome(layout, layout->visit[0].where));
   }
-  PetscCall(PetscFree2(home, where));
   *out = layout;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -155,9 +146,11 @@ PetscErrorCode SGLayoutDestroy(SGLayout *handle)
   if (!layout) PetscFunctionReturn(PETSC_SUCCESS);
   for (SGVisit *visit = layout->visit; visit < layout->visit + layout->partition->groups; visit++) {
     PetscCall(SGExchangeDestroy(&visit->exchange));
+    PetscCall(PetscFree(visit->where));
     PetscCall(PetscFree2(visit->hasGhosts, visit->start));
     PetscCall(PetscFree2(visit->poleSet, visit->offset));
   }
+  PetscCall(SGFibreIndexDestroy(&layout->fibres));
   PetscCall(PetscFree(layout->piece));
   PetscCall(SGPoolEmpty(&layout->pool));
   PetscCall(SGPartitionDestroy(&layout->partition));

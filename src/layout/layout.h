@@ -19,6 +19,8 @@ typedef struct {
 /* A rank's work in one group. A batch is consecutive stacks of its run: few enough to stay in cache if the stacks
    allow. Poles of a single unknown have no pole set, except in direction 0. */
 typedef struct {
+  PetscInt *where; /* per block: where the rank's share of it lies, or -1; NULL if that is as in group 0 */
+  /* The pole sets are made for the first sweep. */
   PetscInt batches;
   char *hasGhosts; /* per batch */
   PetscInt *start; /* pole sets by batch, then by direction, then by shape */
@@ -37,6 +39,7 @@ struct _n_SGLayout {
   PetscInt pieces;
   SGPiece *piece; /* by rising block */
   SGVisit visit[SG_MAX_GROUPS];
+  struct SGFibreIndex *fibres; /* layout/fibres.h; made on first use */
   SGPool pool;
 };
 
@@ -68,7 +71,11 @@ PETSC_INTERN PetscErrorCode SGLayoutCreateNaturalExchange(SGLayout layout, Petsc
    contiguous. It takes over remote, which must come from PetscMalloc(). Collective. */
 PETSC_INTERN PetscErrorCode SGLayoutCreateSF(SGLayout layout, PetscInt leaves, PetscSFNode remote[], PetscSF *sf);
 
-/* Parts of SGLayoutCreate(). where[b] locates this rank's share of block b in the group, or is -1. */
+/* Makes sure of the pole sets of a group. Not collective. */
+PETSC_INTERN PetscErrorCode SGLayoutCreatePoles(SGLayout layout, PetscInt group);
+
+/* Parts of SGLayoutCreate() and SGLayoutDestroy(). where[b] locates this rank's share of block b in the group, or is
+ * -1. */
 PETSC_INTERN PetscErrorCode SGLayoutPlaceGhosts(SGLayout layout, PetscInt group, const PetscInt home[],
                                                 PetscInt where[]);
-PETSC_INTERN PetscErrorCode SGLayoutCreatePoles(SGLayout layout, PetscInt group, const PetscInt where[]);
+PETSC_INTERN PetscErrorCode SGFibreIndexDestroy(struct SGFibreIndex **index);

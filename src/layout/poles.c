@@ -156,15 +156,17 @@ static void CloseBatch(Builder *build, PetscInt batch)
   build->links = 0;
 }
 
-PetscErrorCode SGLayoutCreatePoles(SGLayout layout, PetscInt g, const PetscInt where[])
+PetscErrorCode SGLayoutCreatePoles(SGLayout layout, PetscInt g)
 {
   const SGLevelSet set = layout->set;
   const SGGroup *group = &layout->partition->group[g];
-  Builder build = {.layout = layout, .g = g, .group = group, .where = where};
   SGVisit *visit = &layout->visit[g];
+  Builder build = {
+      .layout = layout, .g = g, .group = group, .where = visit->where ? visit->where : layout->visit->where};
   PetscInt *flatIndex;
 
   PetscFunctionBegin;
+  if (visit->start) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MakeBatches(&build));
   for (PetscInt p = 0; p < set->dim; p++) build.shapes = PetscMax(build.shapes, WIDTHS * (set->top[p] + 1));
   PetscCall(PetscMalloc3(set->dim, &build.flat, set->dim, &flatIndex, set->dim * build.shapes, &build.latest));

@@ -33,7 +33,7 @@ static PetscErrorCode Reach(SGLevelSet set, const SGAxis axis[])
 
 PetscErrorCode SGSpaceCreate(MPI_Comm comm, SGLevelSet set, const SGAxis axis[], SGSpace *space)
 {
-  PetscInt orthogonal = 0, withCoordinates = 0;
+  PetscInt orthogonal = 0, orthonormal = 0, withCoordinates = 0;
   SGLayout increments;
 
   PetscFunctionBegin;
@@ -46,9 +46,11 @@ PetscErrorCode SGSpaceCreate(MPI_Comm comm, SGLevelSet set, const SGAxis axis[],
   for (PetscInt p = 0; p < set->dim; p++) {
     ((*space)->axis[p] = axis[p])->references++;
     orthogonal += axis[p]->kind->orthogonal;
+    orthonormal += axis[p]->kind->createDense != NULL;
     withCoordinates += axis[p]->kind->gridPoints != NULL;
   }
   (*space)->orthogonal = (PetscBool)(orthogonal == set->dim);
+  (*space)->orthonormal = (PetscBool)(orthonormal == set->dim);
   (*space)->hasCoordinates = (PetscBool)(withCoordinates == set->dim);
   (*space)->oneBasis = (PetscBool)!orthogonal;
   if (!orthogonal) (*space)->gensys = increments;

@@ -13,6 +13,7 @@ struct _n_SGSpace {
   SGAxis *axis;
   SGLevelSet set;
   PetscBool orthogonal, hasCoordinates; /* every axis is, and has */
+  PetscBool orthonormal;                /* every axis is, so the mass matrix is the identity */
   PetscBool oneBasis;                   /* no axis has a second one, so the two layouts are one */
   SGLayout increments;                  /* of every basis but the generating system */
   SGLayout gensys;                      /* of that; made on first use */
@@ -33,6 +34,12 @@ PETSC_INTERN PetscErrorCode SGSpaceGetLayout(SGSpace space, SGBasis basis, SGLay
 
 /* The product of the axes' unit masses. */
 PETSC_INTERN double SGSpaceUnitMass(SGSpace space);
+
+/* Of a direction's longest pole. */
+static inline PetscInt SGSpaceFunctions(SGSpace space, PetscInt direction)
+{
+  return (PetscInt)SGCountUpTo(&space->axis[direction]->increments, space->set->top[direction]);
+}
 
 static inline PetscBool SGSameBasis(SGSpace space, SGBasis a, SGBasis b)
 {

@@ -70,6 +70,19 @@ static void FillRange(const SGTable *table, SGCombine how, const SGShape *shape,
   }
 }
 
+/* A block of one unknown. gap is that of SGTableExpand(). */
+static inline PetscScalar CombineSingle(SGLevelSet set, PetscInt block, const SGTable *table, SGCombine how,
+                                        const PetscScalar gap[], PetscScalar value)
+{
+  PetscInt from = 0;
+
+  for (const SGRefinement *r = set->refinement + set->start[block]; r < set->refinement + set->start[block + 1];
+       from = r++->direction + 1)
+    value = Combine(how, value,
+                    Combine(how, gap[from * (set->dim + 1) + r->direction], table->level[r->direction][r->level][0]));
+  return Combine(how, value, gap[from * (set->dim + 1) + set->dim]);
+}
+
 PetscErrorCode SGTableExpand(SGLayout layout, const SGTable *table, SGCombine how, PetscScalar initial,
                              PetscScalar local[])
 {
@@ -88,6 +101,10 @@ PetscErrorCode SGTableExpand(SGLayout layout, const SGTable *table, SGCombine ho
   for (const SGPiece *piece = layout->piece; piece < layout->piece + layout->pieces; piece++) {
     PetscScalar value = initial;
 
+    if (SGBlockSize(layout->partition, piece->block) == 1) {
+      local[piece->offset] = CombineSingle(layout->set, piece->block, table, how, gap, initial);
+      continue;
+    }
     SGGetShape(layout->partition, piece->block, &shape);
     for (PetscInt k = 0; k <= shape.count; k++) {
       const PetscInt from = k ? shape.direction[k - 1] + 1 : 0, to = k < shape.count ? shape.direction[k] : dim;

@@ -55,15 +55,14 @@ static PetscErrorCode Reach(SGAxis axis, PetscInt top)
 {
   SGSpectral *s = axis->data;
   SGFactor stiffness;
-  double *dense;
 
   PetscFunctionBegin;
   PetscCall(SGSpectralSetUpBasis(&axis->settings, top, s));
+  axis->reached = s->size;
   PetscCall(SGSpectralSetUpGrid(axis));
   PetscCall(SGFactorCreateStiffness(axis, top, &stiffness));
-  PetscCall(SGSpectralCreateDense(stiffness, &dense));
-  PetscCall(SGSpectralPack(axis, dense, PETSC_FALSE, &s->stiffness));
-  PetscCall(PetscFree(dense));
+  PetscCall(SGFactorMakeDense(stiffness));
+  PetscCall(SGSpectralPack(axis, stiffness->dense, PETSC_FALSE, &s->stiffness));
   PetscCall(SGFactorDestroy(&stiffness));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -166,6 +165,7 @@ const SGAxisKind *SGSpectralKind(void)
       .assemble = SGSpectralAssemble,
       .createSweeps = SGSpectralCreateSweeps,
       .reach = Reach,
+      .createDense = SGSpectralCreateDense,
       .change = {[SG_TO_HIERARCHICAL] = {[SG_GENSYS] = {SGSpectralAddUpLevels, SGSpectralCopyToLevels},
                                          [SG_SURPLUSES] = {SGSpectralFromSurpluses, SGSpectralFromSurplusesTranspose},
                                          [SG_VALUES] = {SGSpectralFromValues, NULL}},

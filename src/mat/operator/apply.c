@@ -10,7 +10,8 @@ static PetscErrorCode MakeSeparable(Mat_SGOperator *op, PetscBool transpose)
 
   PetscFunctionBegin;
   if (!space->orthogonal) PetscCall(SGTermListExpand(space, &op->constant, &op->list, &products));
-  PetscCall(SGSeparableCreate(space, space->orthogonal ? &op->list : &products, transpose, &op->separable[transpose]));
+  PetscCall(SGSeparableCreate(space, &op->constant, space->orthogonal ? &op->list : &products, transpose,
+                              &op->separable[transpose]));
   PetscCall(SGTermListDestroy(&products));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -58,7 +59,7 @@ PetscErrorCode SGOperatorApplySeparable(Mat_SGOperator *op, PetscBool transpose,
 
   PetscFunctionBegin;
   if (!op->separable[transpose]) PetscCall(MakeSeparable(op, transpose));
-  if (space->oneBasis) { /* no mass matrix was divided out */
+  if (space->oneBasis || space->orthonormal) { /* no mass matrix was divided out */
     PetscCall(SGSeparableApply(op->separable[transpose], x, y));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
@@ -93,7 +94,7 @@ PetscErrorCode SGOperatorApply(Mat_SGOperator *op, PetscBool transpose, const Pe
   PetscScalar *work[2];
 
   PetscFunctionBegin;
-  if (space->orthogonal && !op->list.count) {
+  if (space->orthogonal && !space->orthonormal && !op->list.count) {
     PetscCall(SGHelmholtzApply(space, op->on.basis, &op->constant, x, y));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
