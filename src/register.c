@@ -1,5 +1,5 @@
 #include <petscsg.h>
-#include "simd/dispatch.h"
+#include "simd/choice.h"
 #include "sys/events.h"
 #include "sys/progress.h"
 

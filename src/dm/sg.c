@@ -1,5 +1,6 @@
 /* The life of a DMSG. */
 #include "dm/sgimpl.h"
+#include "simd/choice.h"
 #include "space/coverage.h"
 
 PetscErrorCode DMSGGetAnyDiscretisation(DM dm, SGDiscretisation *discretisation)

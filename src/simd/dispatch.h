@@ -15,12 +15,6 @@ enum { SG_MAX_LANE_BITS = 3, SG_MAX_LANES = 1 << SG_MAX_LANE_BITS };
 typedef enum { SG_GENERIC = 2, SG_AVX2 = 4, SG_AVX512 = 8 } SGVectorUnit;
 PETSC_INTERN SGVectorUnit SGChosenUnit;
 
-/* Refuses a bad PETSCSG_LANES in the environment, and tells -info the choice. Not collective. */
-PETSC_INTERN PetscErrorCode SGCheckVectorUnit(void);
-
-/* Each type that can come first calls this when an object is created. Collective. */
-PETSC_INTERN PetscErrorCode SGAgreeOnVectorUnit(MPI_Comm comm);
-
 /* Marks a helper of a hot function, which must be compiled into it. */
 #define SG_INLINE static inline __attribute__((always_inline))
 

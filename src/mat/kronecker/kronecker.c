@@ -1,5 +1,6 @@
 /* The matrix type sgkronecker. */
 #include "mat/kronecker/kronecker.h"
+#include "simd/choice.h"
 #include "sys/check.h"
 #include <petsc/private/matimpl.h>
 #include <petscsg.h>

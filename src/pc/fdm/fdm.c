@@ -1,6 +1,7 @@
 /* sgfdm: fast diagonalisation of the Kronecker sum that is nearest to the matrix. It is a direct solver if the matrix
    is such a sum, and a preconditioner if not. The method is in pc/fdm/sum/solver.c. */
 #include "pc/fdm/structured.h"
+#include "simd/choice.h"
 #include "pc/sizes.h"
 #include <petscsg.h>
 

@@ -1,6 +1,7 @@
 /* sggensys: preconditioning by a multilevel generating system. It takes one from an sgoperator's level set, from axes
    fitted to a structured grid or from BoomerAMG; routes.c chooses. */
 #include "pc/gensys/gensys.h"
+#include "simd/choice.h"
 #include "pc/sizes.h"
 
 static const char *const typeNames[] = {"orthogonal", "bpx", "PCSGGenSysType", "PCSG_GENSYS_", NULL};

@@ -1,5 +1,4 @@
-#include "simd/dispatch.h"
-#include "sys/compat.h"
+#include "simd/choice.h"
 
 SGVectorUnit SGChosenUnit = SG_GENERIC;
 
@@ -32,7 +31,8 @@ PetscErrorCode SGCheckVectorUnit(void)
   PetscCheck(AllowedWidth(), PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
              "The environment has PETSCSG_LANES=%s; unset it, or use 8, 4 to do without AVX-512, or 2 without AVX2 too",
              getenv("PETSCSG_LANES"));
-  PetscCall(PetscInfo(NULL, "petsc-sg runs its kernels for %s, with %d lanes\n", name, SGLaneCount()));
+  PetscCall(
+      PetscInfo(NULL, "This machine can run the kernels of petsc-sg for %s, with %d lanes\n", name, SGLaneCount()));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
