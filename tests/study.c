@@ -73,6 +73,40 @@ static PetscErrorCode TestStudy(void)
   PetscCall(PCSetType(pc, PCNONE));
   PetscCall(KSPSetTolerances(ksp, 1e-12, 0, PETSC_DEFAULT, 2));
   ExpectError(DMSGStudy(dm, ksp, SolvePoisson, NULL, NULL, NULL), "DIVERGED_ITS");
+  PetscCall(KSPSetType(ksp, KSPGCR)); /* which calls its limit convergence */
+  ExpectError(DMSGStudy(dm, ksp, SolvePoisson, NULL, NULL, NULL), "DIVERGED_ITS");
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(DMDestroy(&dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode InverseCube(PETSC_UNUSED DM dm, Vec u, PetscReal *error, PETSC_UNUSED void *ctx)
+{
+  PetscInt n;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetSize(u, &n));
+  *error = pow((double)n, -3);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* On a spectral axis the order is that in the number of functions. */
+static PetscErrorCode TestSpectralOrder(void)
+{
+  char path[PETSC_MAX_PATH_LEN], text[4096] = "", *field = text;
+  size_t size;
+  KSP ksp;
+  DM dm;
+
+  PetscFunctionBegin;
+  PetscCall(ScratchPath("spectral.csv", path));
+  PetscCall(DMSGCreate(PETSC_COMM_WORLD, 1, 4, &dm));
+  PetscCall(DMSGSetAxes(dm, (DMSGAxisType[]){DMSG_AXIS_POLYNOMIAL}));
+  PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
+  PetscCall(DMSGStudy(dm, ksp, SolvePoisson, InverseCube, NULL, path));
+  PetscCall(ReadBytes(path, sizeof text - 1, text, &size));
+  for (int k = 0; k < 3 * 10 + 5; k++) field = strchr(field, ',') + 1; /* three lines, and five columns */
+  ExpectClose(strtod(field, NULL), 3, 1e-10);
   PetscCall(KSPDestroy(&ksp));
   PetscCall(DMDestroy(&dm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -156,6 +190,7 @@ PetscErrorCode RunTests(void)
 {
   PetscFunctionBegin;
   PetscCall(TestStudy());
+  PetscCall(TestSpectralOrder());
   PetscCall(TestSlices());
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -88,6 +88,7 @@ struct SGAxisKind {
   /* The rest may be NULL. */
   /* Prepares the functions of levels 1 to top, before any operation but the set-up. It may refuse so many. */
   PetscErrorCode (*reach)(SGAxis axis, PetscInt top);
+  PetscBool (*offers)(SGAxis axis, PetscInt top); /* whether it would accept them */
   /* Only if the functions are orthonormal: a factor's matrix by function, row after row. The caller frees it. */
   PetscErrorCode (*createDense)(SGFactor factor, double **dense);
   PetscErrorCode (*view)(SGAxis axis, PetscViewer ascii);
@@ -142,7 +143,7 @@ struct _n_SGAxis {
   SGExtent increments, gensys, covering;
   double unitMass;        /* of the first function, if that is alone on level 1; else any positive scale */
   double unitHeight;      /* of the functions of SG_SURPLUSES at their grid points */
-  double decay;           /* the usual ratio of the squared norms of a smooth function on one level and the last */
+  double decay;           /* of a smooth function's squared norm from level to level; 0 if there is no usual one */
   double baseSize;        /* see SGAxisDepth() */
   PetscBool unbounded;    /* the interval is only a window on the whole line */
   PetscBool choosesBase;  /* the space may raise the base size */

@@ -19,13 +19,14 @@ typedef struct {
   SGMargin margin;
   Vec change; /* in the last solve */
   double estimate;
+  double promised; /* the relative change that the margin predicted for the last step */
 } Adaptation;
 
 /* Moves the chosen candidates to the front, and counts them. Near the tolerance a step takes only what it needs. */
 static PetscInt Choose(Adaptation *a, double unknowns)
 {
   SGMargin *margin = &a->margin;
-  double wanted = 0, added = 0, lastGrade = INFINITY;
+  double wanted = 0, added = 0, promised = 0, lastGrade = INFINITY;
   PetscInt chosen = 0;
 
   for (PetscInt k = 0; k < margin->count; k++) wanted += margin->candidate[k].energy;
@@ -39,8 +40,10 @@ static PetscInt Choose(Adaptation *a, double unknowns)
     lastGrade = candidate.grade;
     if (candidate.energy < worthless || unknowns + added + candidate.size > (double)a->budget) continue;
     added += candidate.size;
+    promised += candidate.energy;
     margin->candidate[chosen++] = candidate;
   }
+  a->promised = sqrt(promised / margin->energy);
   return chosen;
 }
 
@@ -91,7 +94,8 @@ static PetscErrorCode SolveFromPrevious(Adaptation *a)
 }
 
 /* A step that changed much more than the margin promises has uncovered something, so the estimate is at least the rest
-   of a geometric series that starts with that change. */
+   of a geometric series that starts with that change. Spectral axes often converge far faster than that series; there
+   the margin is taken to be as much too low as it was in the last step. */
 static PetscErrorCode Estimate(Adaptation *a, SGModel *model)
 {
   SGDiscretisation on;
@@ -110,7 +114,8 @@ static PetscErrorCode Estimate(Adaptation *a, SGModel *model)
   else PetscCall(SGEnergyNorm(A, a->current.u, &whole));
   if (a->change) PetscCall(SGEnergyNorm(A, a->change, &change));
   PetscCall(VecDestroy(&a->change));
-  a->estimate = fmax(a->margin.estimate, change / whole / sqrt(3));
+  const double rest = a->margin.learnt ? fmin(1 / sqrt(3), a->margin.estimate / a->promised) : 1 / sqrt(3);
+  a->estimate = fmax(a->margin.estimate, change / whole * rest);
   PetscCheck(isfinite(a->margin.estimate), on.space->comm, PETSC_ERR_ARG_WRONGSTATE,
              "The solution is zero or not finite, so it cannot guide refinement; start from a higher level");
   PetscFunctionReturn(PETSC_SUCCESS);

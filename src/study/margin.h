@@ -14,6 +14,7 @@ typedef struct {
   SGCandidate *candidate; /* by falling grade */
   double energy;          /* of the solution, in the model */
   double estimate;        /* of the relative error in the energy norm */
+  PetscBool learnt;       /* some axis's decay was taken from the solution */
 } SGMargin;
 
 /* From the solution u of a problem that is near the model. It is a vector of the model's space or of a closure. The

@@ -8,6 +8,7 @@ enum { ERROR, CHANGE_L2, CHANGE_H1, MEASURES };
 /* NaN stands for a number that is not known. */
 typedef struct {
   PetscInt level, unknowns, iterations;
+  double halvings; /* see CountHalvings() */
   double condition, measure[MEASURES], seconds;
 } Row;
 
@@ -59,7 +60,7 @@ static PetscErrorCode PrintRow(const Study *study, const Row *row, const Row *pr
   PetscFunctionBegin;
   for (int k = 0; k < MEASURES; k++) {
     number[4 + 2 * k] = row->measure[k];
-    number[5 + 2 * k] = log2(previous->measure[k] / row->measure[k]);
+    number[5 + 2 * k] = log2(previous->measure[k] / row->measure[k]) / row->halvings;
   }
   number[COLUMNS - 1] = row->seconds;
   PetscCall(PrintLine(study, number));
@@ -95,6 +96,29 @@ static PetscErrorCode MeasureChange(const Study *study, Row *row)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static double MostFunctions(SGSpace space)
+{
+  PetscInt most = 0;
+
+  for (PetscInt p = 0; p < space->dim; p++) most = PetscMax(most, space->axis[p]->gensys.size[space->set->top[p]]);
+  return (double)most;
+}
+
+/* How often the last level halved the finest length that is resolved. On spectral axes that length is one over the
+   number of functions. Beside them, an axis that halves its mesh width converges more slowly, and so decides. */
+static PetscErrorCode CountHalvings(const Study *study, Row *row)
+{
+  SGDiscretisation coarse, fine;
+
+  PetscFunctionBegin;
+  PetscCall(DMSGGetDiscretisation(study->coarse.dm, &coarse));
+  PetscCall(DMSGGetDiscretisation(study->fine.dm, &fine));
+  row->halvings = log2(MostFunctions(fine.space) / MostFunctions(coarse.space));
+  for (PetscInt p = 0; p < fine.space->dim; p++)
+    if (fine.space->axis[p]->decay > 0 || !fine.space->orthogonal) row->halvings = 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode RunLevel(DM dm, Study *study, Row *row)
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)dm);
@@ -113,7 +137,9 @@ static PetscErrorCode RunLevel(DM dm, Study *study, Row *row)
   PetscCall(VecGetSize(fine->u, &row->unknowns));
   PetscCall(MeasureSolve(study->ksp, row));
   if (study->error) SGCallAll(comm, study->error(fine->dm, fine->u, &row->measure[ERROR], study->ctx));
-  if (study->coarse.dm) PetscCall(MeasureChange(study, row));
+  if (!study->coarse.dm) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeasureChange(study, row));
+  PetscCall(CountHalvings(study, row));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

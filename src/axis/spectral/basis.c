@@ -100,11 +100,34 @@ static void Orthonormalise(SGSpectral *s, const Candidates *c, PetscInt begin, P
   }
 }
 
+static int MostModes(const SGAxisSettings *settings)
+{
+  return SGSpectralIsOnLine(settings) ? SG_MOST_MODES_ON_LINE : SG_MOST_MODES;
+}
+
+/* The first cell that is too narrow for double precision, or -1. */
+static PetscInt FindNarrowCell(const SGAxisSettings *settings, PetscInt cells, const double vertex[])
+{
+  for (PetscInt cell = 0; cell < cells; cell++)
+    if (!(vertex[cell + 1] - vertex[cell] > 2e-13 * fmax(fabs(vertex[cell]), settings->interval.length))) return cell;
+  return -1;
+}
+
+PetscBool SGSpectralOffers(SGAxis axis, PetscInt top)
+{
+  const SGAxisSettings *settings = &axis->settings;
+  double vertex[SG_MOST_FUNCTIONS + 1]; /* there are no more cells than functions */
+
+  return (PetscBool)(SGSpectralDimension(settings, top) <= SG_MOST_FUNCTIONS &&
+                     SGSpectralDegree(settings, top) < MostModes(settings) &&
+                     FindNarrowCell(settings, SGSpectralMesh(settings, top, vertex), vertex) < 0);
+}
+
 static PetscErrorCode CreateMesh(const SGAxisSettings *settings, SGSpectral *s)
 {
-  const PetscBool line = (PetscBool)(s->type == DMSG_AXIS_HERMITE || s->type == DMSG_AXIS_NORMAL);
+  const PetscBool line = SGSpectralIsOnLine(settings);
   const PetscInt level = PetscMax(s->top, 2); /* quadrature always honours the breakpoints */
-  const int mostModes = line ? SG_MOST_MODES_ON_LINE : SG_MOST_MODES;
+  const int mostModes = MostModes(settings);
 
   PetscFunctionBegin;
   s->cells = SGSpectralMesh(settings, level, NULL);
@@ -119,12 +142,11 @@ static PetscErrorCode CreateMesh(const SGAxisSettings *settings, SGSpectral *s)
   s->density = s->type == DMSG_AXIS_UNIFORM  ? 1 / settings->interval.length
                : s->type == DMSG_AXIS_NORMAL ? 1 / settings->width
                                              : 1;
-  for (PetscInt cell = 0; cell < s->cells; cell++)
-    PetscCheck(SGHalfWidth(s, cell) > 1e-13 * fmax(fabs(s->vertex[cell]), settings->interval.length), PETSC_COMM_SELF,
-               PETSC_ERR_ARG_OUTOFRANGE,
-               "On level %" PetscInt_FMT
-               " the cell at %g is too narrow for double precision; lower the level, or move the breakpoints apart",
-               s->top, s->vertex[cell]);
+  const PetscInt narrow = FindNarrowCell(settings, s->cells, s->vertex);
+  PetscCheck(narrow < 0, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
+             "On level %" PetscInt_FMT
+             " the cell at %g is too narrow for double precision; lower the level, or move the breakpoints apart",
+             s->top, s->vertex[narrow]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,17 +5,12 @@
 /* Slices and sample points on the whole line keep within this many widths of the centre. */
 static const double window = 4;
 
-static PetscBool IsOnLine(const SGAxisSettings *settings)
-{
-  return (PetscBool)(settings->type == DMSG_AXIS_HERMITE || settings->type == DMSG_AXIS_NORMAL);
-}
-
 static void Describe(const SGAxisSettings *settings, char text[], size_t capacity)
 {
   const SGInterval *interval = &settings->interval;
   char where[200];
 
-  if (IsOnLine(settings))
+  if (SGSpectralIsOnLine(settings))
     (void)snprintf(where, sizeof where, "with centre %g and width %g", settings->centre, settings->width);
   else if (settings->type != DMSG_AXIS_POLYNOMIAL)
     (void)snprintf(where, sizeof where, "on [%g, %g]", interval->lower, interval->lower + interval->length);
@@ -42,12 +37,11 @@ static PetscErrorCode SetUp(SGAxis axis, PETSC_UNUSED const SGHierarchySettings 
   }
   for (int end = 0; end < 2 && settings->type != DMSG_AXIS_POLYNOMIAL; end++)
     axis->interval.side[end] = settings->type == DMSG_AXIS_FOURIER ? SG_SIDE_PERIODIC : SG_SIDE_NONE;
-  axis->unbounded = IsOnLine(settings);
+  axis->unbounded = SGSpectralIsOnLine(settings);
   if (axis->unbounded) {
     axis->interval.lower = settings->centre - window * settings->width;
     axis->interval.length = 2 * window * settings->width;
   }
-  axis->decay = 1.0 / 16;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -166,6 +160,7 @@ const SGAxisKind *SGSpectralKind(void)
       .createSweeps = SGSpectralCreateSweeps,
       .reach = Reach,
       .createDense = SGSpectralCreateDense,
+      .offers = SGSpectralOffers,
       .change = {[SG_TO_HIERARCHICAL] = {[SG_GENSYS] = {SGSpectralAddUpLevels, SGSpectralCopyToLevels},
                                          [SG_SURPLUSES] = {SGSpectralFromSurpluses, SGSpectralFromSurplusesTranspose},
                                          [SG_VALUES] = {SGSpectralFromValues, NULL}},

@@ -41,6 +41,7 @@ PETSC_INTERN PetscInt SGSpectralDimension(const SGAxisSettings *settings, PetscI
 
 /* basis.c. It fills the members from "type" to "end", and they are freed with the rest. */
 PETSC_INTERN PetscErrorCode SGSpectralSetUpBasis(const SGAxisSettings *settings, PetscInt top, SGSpectral *s);
+PETSC_INTERN PetscBool SGSpectralOffers(SGAxis axis, PetscInt top);
 PETSC_INTERN PetscErrorCode SGSpectralFree(SGSpectral *s);
 
 /* grid.c. It fills the nodes, the changes and the axis's unit height. */
@@ -67,6 +68,11 @@ PETSC_INTERN PetscErrorCode SGSpectralCreateDenseSweeps(SGAxis axis, const doubl
 PETSC_INTERN PetscErrorCode SGSpectralCreateSweeps(SGFactor value, SGFactor slope, SGUpDown *sweeps, void **storage);
 PETSC_INTERN PetscErrorCode SGSpectralCreateBlockSolve(SGAxis axis, SGDiffusion diffusion, PetscScalar weight[],
                                                        SGSweep *analyse, SGSweep *synthesise, void **storage);
+
+static inline PetscBool SGSpectralIsOnLine(const SGAxisSettings *settings)
+{
+  return (PetscBool)(settings->type == DMSG_AXIS_HERMITE || settings->type == DMSG_AXIS_NORMAL);
+}
 
 static inline double SGHalfWidth(const SGSpectral *s, PetscInt cell)
 {
