@@ -3,7 +3,7 @@
 
 #include "dm/sgimpl.h"
 #include "form/coefficient.h"
-#include "form/quadrature.h"
+#include "form/general/quadrature.h"
 
 static inline PetscBool SGIsMapped(DM dm)
 {

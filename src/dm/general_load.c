@@ -1,12 +1,13 @@
-/* Loads of general functions, by the sparse quadrature of form/subgrids.h.
+/* Loads of general functions, by the sparse quadrature of form/general/subgrids.h.
 
    That rule is coarse for the finest prewavelets, which does no harm as long as their mean is zero. Next to a Dirichlet
    side it is not, and where f does not vanish on the edges of the box the solution would lose an order there. So the
-   loads are taken on the closure, whose prewavelets all have mean zero, in the dimensions where that is affordable. */
+   loads are taken on the closure, whose prewavelets all have mean zero, in the dimensions where that is affordable.
+   Polynomials gain likewise: the expansion of f converges fast in the closure's, whatever f is on the sides. */
 #include "dm/closure.h"
 #include "dm/integrand.h"
 #include "simd/stream.h"
-#include "form/subgrids.h"
+#include "form/general/subgrids.h"
 
 PetscErrorCode SGAddLoads(const SGDiscretisation *on, SGBasis basis, PetscScalar scale, const PetscScalar loads[],
                           Vec b)
@@ -57,13 +58,14 @@ static PetscErrorCode AddInteriorLoads(DM dm, Vec whole, Vec b)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddThroughClosure(DM dm, PetscInt test, const SGCoefficient *f, Vec b)
+static PetscErrorCode AddThroughClosure(DM dm, PetscInt test, PetscBool freed[2][SG_MAX_DIM], const SGCoefficient *f,
+                                        Vec b)
 {
   DM closure;
   Vec whole;
 
   PetscFunctionBegin;
-  PetscCall(DMSGCreateClosure(dm, &closure));
+  PetscCall(DMSGCreatePartialClosure(dm, freed[0], freed[1], &closure));
   PetscCall(DMCreateGlobalVector(closure, &whole));
   const PetscErrorCode code = AddDirectly(closure, test, f, whole);
   if (!code) PetscCall(AddInteriorLoads(dm, whole, b));
@@ -76,6 +78,8 @@ static PetscErrorCode AddThroughClosure(DM dm, PetscInt test, const SGCoefficien
 PetscErrorCode DMSGAddLoad(DM dm, PetscInt test, DMSGFunction *f, void *ctx, Vec b)
 {
   const SGCoefficient function = {.function = f, .ctx = ctx};
+  PetscBool freed[2][SG_MAX_DIM];
+  PetscInt count = 0;
   SGDiscretisation on;
 
   PetscFunctionBegin;
@@ -88,8 +92,15 @@ PetscErrorCode DMSGAddLoad(DM dm, PetscInt test, DMSGFunction *f, void *ctx, Vec
   SGCheckVector(on.layout, b);
   SGCheckSame(test);
   SGEndChecks();
-  /* A derivative's loads on the closure would hold boundary terms, which the interior then had to cancel. */
-  if (test < 0 && dm->dim <= SG_FULL_RULE_DIM) PetscCall(AddThroughClosure(dm, test, &function, b));
+  /* With hats, a derivative's loads on the closure would hold boundary terms, which the interior then had to cancel. */
+  for (PetscInt i = 0; i < 2 * dm->dim && dm->dim <= SG_FULL_RULE_DIM; i++) {
+    const SGAxis axis = on.space->axis[i / 2];
+
+    freed[i % 2][i / 2] =
+        (PetscBool)(axis->interval.side[i % 2] == SG_SIDE_DIRICHLET && (test < 0 || !axis->kind->hasStencils));
+    count += freed[i % 2][i / 2];
+  }
+  if (count) PetscCall(AddThroughClosure(dm, test, freed, &function, b));
   else PetscCall(AddDirectly(dm, test, &function, b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

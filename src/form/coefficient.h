@@ -23,6 +23,14 @@ PETSC_INTERN void SGRangeInitialize(SGRange *range);
 PETSC_INTERN void SGRangeInclude(SGRange *range, PetscInt dim, PetscInt n, const PetscReal x[],
                                  const PetscScalar values[]);
 
+/* The point below which a share t of the direction lies. On the whole line that is a share of the normal law with the
+   axis's centre and width, by Tukey's approximation. */
+static inline PetscReal SGQuantile(SGAxis axis, double t)
+{
+  if (!axis->unbounded) return axis->interval.lower + t * axis->interval.length;
+  return axis->settings.centre + axis->settings.width * 4.91 * (pow(t, 0.14) - pow(1 - t, 0.14));
+}
+
 /* Writes "(x0, x1, ...)", cut short if it does not fit. */
 PETSC_INTERN void SGFormatPoint(PetscInt dim, const PetscReal x[], char text[], size_t capacity);
 

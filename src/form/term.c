@@ -1,24 +1,34 @@
 /* Integrates a term, and surveys its coefficient for the checks and the preconditioners. */
 #include "form/term.h"
+#include "form/general/point_form.h"
 #include "sys/hash.h"
 
-/* The first samples lie on the diagonal of the box, so that they visit every place. The rest are scattered. */
-static PetscInt SamplePlace(PetscInt k, PetscInt direction)
+/* The first samples lie on the diagonal of the box, so that they visit every place. The rest are scattered, and on the
+   whole line they have places of their own, which crowd where the functions do. */
+static PetscInt CountPlaces(SGAxis axis)
 {
-  return k < SG_PLACES ? k : (PetscInt)(SGHash((uint64_t)k * SG_MAX_DIM + (uint64_t)direction) % SG_PLACES);
+  return axis->unbounded ? 2 * SG_PLACES : SG_PLACES;
 }
 
-static PetscReal Coordinate(const SGInterval *interval, SGTake take, PetscInt place)
+static PetscInt SamplePlace(SGSpace space, PetscInt k, PetscInt direction)
 {
-  const double t = take >= SG_TAKE_LOWER_END ? take == SG_TAKE_UPPER_END : ((double)place + 0.5) / SG_PLACES;
+  if (k < SG_PLACES) return k;
+  return CountPlaces(space->axis[direction]) - SG_PLACES +
+         (PetscInt)(SGHash((uint64_t)k * SG_MAX_DIM + (uint64_t)direction) % SG_PLACES);
+}
 
-  return interval->lower + t * interval->length;
+static PetscReal Coordinate(SGAxis axis, SGTake take, PetscInt place)
+{
+  const double t =
+      take >= SG_TAKE_LOWER_END ? take == SG_TAKE_UPPER_END : ((double)(place % SG_PLACES) + 0.5) / SG_PLACES;
+
+  return place < SG_PLACES ? axis->interval.lower + t * axis->interval.length : SGQuantile(axis, t);
 }
 
 void SGSamplePoint(SGSpace space, PetscInt operand, PetscInt k, PetscReal x[])
 {
   for (PetscInt p = 0; p < space->dim; p++)
-    x[p] = Coordinate(&space->axis[p]->interval, SGOperandTake(operand, p), SamplePlace(k, p));
+    x[p] = Coordinate(space->axis[p], SGOperandTake(operand, p), SamplePlace(space, k, p));
 }
 
 PetscBool SGHelmholtzAdd(PetscInt dim, PetscInt test, PetscInt trial, PetscReal c, SGHelmholtz *form)
@@ -57,7 +67,8 @@ PetscErrorCode SGTermDestroy(SGTerm *handle)
   }
   PetscCall(PetscFree(term->value));
   PetscCall(PetscFree(term->slope));
-  PetscCall(MatDestroy(&term->stencils));
+  PetscCall(MatDestroy(&term->gridStencils));
+  PetscCall(SGPointFormDestroy(&term->atPoints));
   PetscCall(PetscFree(term->sample));
   PetscCall(PetscFree(term));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -83,19 +94,19 @@ static void MultiplyRange(const SGRange *factor, PetscInt direction, SGRange *ra
 /* Multiplies the term's samples and mean by those of a factor that varies. */
 static PetscErrorCode SurveyFactor(SGSpace space, SGUserFactor *factor, SGTerm term, PetscReal *mean)
 {
-  const PetscInt p = factor->direction;
-  PetscReal x[SG_PLACES], sum = 0;
-  PetscScalar values[SG_PLACES];
+  const PetscInt p = factor->direction, places = CountPlaces(space->axis[p]);
+  PetscReal x[2 * SG_PLACES], sum = 0;
+  PetscScalar values[2 * SG_PLACES];
 
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < SG_PLACES; i++) x[i] = Coordinate(&space->axis[p]->interval, SG_TAKE_VALUE, i);
-  PetscCall(SGCallUserFactor(factor, SG_PLACES, x, values));
+  for (PetscInt i = 0; i < places; i++) x[i] = Coordinate(space->axis[p], SG_TAKE_VALUE, i);
+  PetscCall(SGCallUserFactor(factor, places, x, values));
   if (!term->sample) {
     PetscCall(PetscMalloc1(SG_SAMPLES, &term->sample));
     for (PetscInt k = 0; k < SG_SAMPLES; k++) term->sample[k] = 1;
   }
-  for (PetscInt k = 0; k < SG_SAMPLES; k++) term->sample[k] *= values[SamplePlace(k, p)];
-  for (PetscInt i = 0; i < SG_PLACES; i++) sum += values[i];
+  for (PetscInt k = 0; k < SG_SAMPLES; k++) term->sample[k] *= values[SamplePlace(space, k, p)];
+  for (PetscInt i = places - SG_PLACES; i < places; i++) sum += values[i];
   *mean *= sum / SG_PLACES;
   MultiplyRange(&factor->range, p, &term->range);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -16,7 +16,9 @@ struct _n_SGTerm {
   /* A separable term is the product of value[p] over all directions, where NULL stands for the mass matrix. With slopes
      it is instead the sum, over each direction, of that product with slope[p] in place of value[p]. */
   SGFactor *value, *slope;
-  Mat stencils;              /* of a general term; else NULL */
+  PetscBool general; /* then it has one of the next two */
+  Mat gridStencils;
+  struct _n_SGPointForm *atPoints;
   SGCoefficient coefficient; /* of a general term */
   PetscScalar *sample;       /* the coefficient at the sample points; NULL if it is 1 */
   SGRange range;

@@ -42,5 +42,5 @@ PETSC_INTERN PetscErrorCode SGTermListAddDiagonal(SGSpace space, const SGTermLis
 /* Never MATSG_FORM_AUTO. */
 static inline MatSGForm SGFormOf(const SGScaledTerm *t)
 {
-  return t->term->stencils ? MATSG_FORM_SEMIORTHOGONAL : t->form == MATSG_FORM_AUTO ? MATSG_FORM_GALERKIN : t->form;
+  return t->term->general ? MATSG_FORM_SEMIORTHOGONAL : t->form == MATSG_FORM_AUTO ? MATSG_FORM_GALERKIN : t->form;
 }

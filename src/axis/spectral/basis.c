@@ -185,6 +185,7 @@ PetscErrorCode SGSpectralFree(SGSpectral *s)
   PetscCall(PetscFree(s->changes.toValues));
   PetscCall(PetscFree(s->stiffness));
   PetscCall(PetscFree(s->node));
+  PetscCall(PetscFree(s->toSlopes));
   PetscCall(PetscFree4(s->vertex, s->coefficient, s->end[0], s->end[1]));
   PetscCall(PetscFree5(s->recurrence, s->point, s->weight, s->taken[0], s->taken[1]));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -41,23 +41,23 @@ void SGSpectralValues(const SGSpectral *s, PetscInt count, double x, double work
 
 /* The weights come from the sum of squares, which keeps the tiny ones far out accurate. A Newton step does the same for
    the points. */
-static PetscErrorCode FindRule(SGSpectral *s)
+PetscErrorCode SGSpectralFindRule(const SGSpectral *s, PetscInt n, double point[], double weight[])
 {
-  const PetscInt n = s->points;
   PetscBLASInt order = (PetscBLASInt)n, one = 1, info;
   double *value, *slope;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(n + 1, &value, n + 1, &slope));
+  PetscCall(PetscArrayzero(point, n));
   PetscCall(PetscArraycpy(slope, s->recurrence + 1, n));
-  PetscCallBLAS("LAPACKsteqr", LAPACKsteqr_("N", &order, s->point, slope, value, &one, value, &info));
+  PetscCallBLAS("LAPACKsteqr", LAPACKsteqr_("N", &order, point, slope, value, &one, value, &info));
   PetscCheck(!info, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK's steqr failed with code %d", (int)info);
   for (PetscInt q = n / 2; q < n; q++) {
-    Recur(s, n + 1, s->point[q], value, slope);
-    s->point[q] -= value[n] / slope[n];
-    Recur(s, n, s->point[q], value, NULL);
-    s->weight[n - 1 - q] = s->weight[q] = 1 / SGDot(n, value, value);
-    s->point[n - 1 - q] = -s->point[q];
+    Recur(s, n + 1, point[q], value, slope);
+    point[q] -= value[n] / slope[n];
+    Recur(s, n, point[q], value, NULL);
+    weight[n - 1 - q] = weight[q] = 1 / SGDot(n, value, value);
+    point[n - 1 - q] = -point[q];
   }
   PetscCall(PetscFree2(value, slope));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -79,7 +79,7 @@ PetscErrorCode SGSpectralSetUpModes(SGSpectral *s)
                        : s->type == DMSG_AXIS_NORMAL ? sqrt(degree)
                                                      : degree / sqrt(4 * degree * degree - 1);
   }
-  PetscCall(FindRule(s));
+  PetscCall(SGSpectralFindRule(s, s->points, s->point, s->weight));
   for (PetscInt q = 0; q < s->points; q++)
     SGSpectralModes(s, s->modes, s->point[q], s->taken[0] + q * s->modes, s->taken[1] + q * s->modes);
   PetscFunctionReturn(PETSC_SUCCESS);

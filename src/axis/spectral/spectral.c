@@ -175,6 +175,8 @@ const SGAxisKind *SGSpectralKind(void)
       .gridPoints = GridPoints,
       .cover = Cover,
       .load = SGSpectralLoad,
+      .createLine = SGSpectralCreateLine,
+      .createSlopeChange = SGSpectralCreateSlopeChange,
       .createBlend = SGSpectralCreateBlend,
   };
 

@@ -25,12 +25,15 @@ typedef struct {
   double *coefficient;    /* [function][cell][mode] */
   double *end[2];         /* by function: its value at each end */
   double *node;           /* by function: the grid point that comes with it */
+  double *toSlopes;       /* size x size, by rows: the change of lines.c, made on first use */
   SGPoleMatrix *stiffness;
 } SGSpectral;
 
 /* modes.c. It fills the recurrence and the rule. Slopes are by t, and may be NULL. */
 PETSC_INTERN PetscErrorCode SGSpectralSetUpModes(SGSpectral *s);
 PETSC_INTERN void SGSpectralModes(const SGSpectral *s, PetscInt count, double t, double value[], double slope[]);
+/* A Gauss rule with no more points than the axis's own. Not for waves. */
+PETSC_INTERN PetscErrorCode SGSpectralFindRule(const SGSpectral *s, PetscInt n, double point[], double weight[]);
 /* The values at x of the first "count" functions. work has room for the modes. */
 PETSC_INTERN void SGSpectralValues(const SGSpectral *s, PetscInt count, double x, double work[], double value[]);
 
@@ -58,6 +61,11 @@ PETSC_INTERN PetscErrorCode SGSpectralAssemble(SGFactor factor);
 PETSC_INTERN PetscErrorCode SGSpectralLoad(SGAxis axis, SGBasis basis, PetscInt top, SGLineFunction *f, void *context,
                                            SGPool *pool, PetscScalar load[]);
 PETSC_INTERN PetscErrorCode SGSpectralCreateDense(SGFactor factor, double **dense);
+
+/* lines.c */
+PETSC_INTERN PetscErrorCode SGSpectralCreateLine(SGAxis axis, SGLineRequest request, SGLine *line);
+PETSC_INTERN PetscErrorCode SGSpectralCreateSlopeChange(SGAxis axis, SGSweep *forward, SGSweep *transpose,
+                                                        void **storage);
 
 /* sweeps.c. A packed matrix is one allocation, and may be that of the transpose. */
 PETSC_INTERN PetscErrorCode SGSpectralPack(SGAxis axis, const double dense[], PetscBool transpose,

@@ -1,6 +1,7 @@
 /* Products with an sgoperator. They all work in prewavelets. */
 #include "mat/operator/operator.h"
-#include "form/subgrids.h"
+#include "form/general/point_form.h"
+#include "form/general/subgrids.h"
 
 /* Without the fused product, the constant coefficients are terms like the rest. */
 static PetscErrorCode MakeSeparable(Mat_SGOperator *op, PetscBool transpose)
@@ -24,9 +25,9 @@ static PetscErrorCode MultiplyStencils(const Mat_SGOperator *op, PetscBool trans
   PetscFunctionBegin;
   PetscCall(VecZeroEntries(loads));
   SGForEachTerm (t, &op->list) {
-    if (!t->term->stencils || t->scale == 0) continue;
+    if (!t->term->gridStencils || t->scale == 0) continue;
     PetscCall(VecScale(loads, unit / t->scale));
-    PetscCall((transpose ? MatMultTransposeAdd : MatMultAdd)(t->term->stencils, values, loads, loads));
+    PetscCall((transpose ? MatMultTransposeAdd : MatMultAdd)(t->term->gridStencils, values, loads, loads));
     unit = t->scale;
   }
   PetscCall(VecScale(loads, unit));
@@ -40,9 +41,10 @@ PetscErrorCode SGOperatorApplyOnGrids(Mat_SGOperator *op, PetscBool transpose, c
 
   PetscFunctionBegin;
   *loads = NULL;
-  while (first < op->list.count && !op->list.term[first].term->stencils) first++;
+  while (first < op->list.count && !op->list.term[first].term->gridStencils) first++;
   if (first == op->list.count) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!op->onGrids[0]) PetscCall(MatCreateVecs(op->list.term[first].term->stencils, &op->onGrids[0], &op->onGrids[1]));
+  if (!op->onGrids[0])
+    PetscCall(MatCreateVecs(op->list.term[first].term->gridStencils, &op->onGrids[0], &op->onGrids[1]));
   PetscCall(VecGetArrayWrite(op->onGrids[0], &values));
   PetscCall(SGSubgridSpread(op->on.space, x, values));
   PetscCall(VecRestoreArrayWrite(op->onGrids[0], &values));
@@ -70,6 +72,15 @@ PetscErrorCode SGOperatorApplySeparable(Mat_SGOperator *op, PetscBool transpose,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SGOperatorAddAtPoints(const Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[],
+                                     PetscScalar y[])
+{
+  PetscFunctionBegin;
+  SGForEachTerm (t, &op->list)
+    if (t->term->atPoints) PetscCall(SGPointFormMultiplyAdd(t->term->atPoints, transpose, t->scale, x, y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ApplyToPrewavelets(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[],
                                          PetscScalar y[])
 {
@@ -78,6 +89,7 @@ static PetscErrorCode ApplyToPrewavelets(Mat_SGOperator *op, PetscBool transpose
 
   PetscFunctionBegin;
   PetscCall(SGOperatorApplySeparable(op, transpose, x, y));
+  PetscCall(SGOperatorAddAtPoints(op, transpose, x, y));
   PetscCall(SGOperatorApplyOnGrids(op, transpose, x, &loads));
   if (loads) {
     PetscCall(VecGetArray(loads, &local));

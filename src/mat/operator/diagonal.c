@@ -1,7 +1,8 @@
 /* The diagonal of an sgoperator. */
 #include "mat/operator/operator.h"
 
-#include "form/subgrids.h"
+#include "form/general/point_form.h"
+#include "form/general/subgrids.h"
 
 static PetscErrorCode AddGeneral(const Mat_SGOperator *op, SGBasis basis, Vec diagonal)
 {
@@ -9,7 +10,8 @@ static PetscErrorCode AddGeneral(const Mat_SGOperator *op, SGBasis basis, Vec di
 
   PetscFunctionBegin;
   SGForEachTerm (t, &op->list) {
-    if (!t->term->stencils) continue;
+    if (t->term->atPoints) PetscCall(SGPointFormDiagonal(t->term->atPoints, basis, t->scale, diagonal));
+    if (!t->term->gridStencils) continue;
     PetscCall(SGPullbackCreate(op->dm, t->term->test, t->term->trial, &t->term->coefficient, &integrand));
     const PetscErrorCode code = SGSubgridDiagonal(op->on.space, basis, &integrand.base, t->scale, diagonal);
     PetscCall(SGPullbackDestroy(&integrand));

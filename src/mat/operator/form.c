@@ -23,7 +23,7 @@ PetscErrorCode MatSGOperatorSetForm(Mat A, MatSGForm form)
   PetscCheck((unsigned)form <= MATSG_FORM_SWEPT, op->on.space->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "Form %d is unknown; use a MatSGForm", (int)form);
   PetscBool general = SGIsMapped(op->dm);
-  for (PetscInt k = 0; k < op->list.count; k++) general = op->list.term[k].term->stencils ? PETSC_TRUE : general;
+  for (PetscInt k = 0; k < op->list.count; k++) general = op->list.term[k].term->general ? PETSC_TRUE : general;
   if (general) PetscCall(SGCheckGeneralForm(op, form));
   SGCheckSame(form);
   SGEndChecks();

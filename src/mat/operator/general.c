@@ -1,6 +1,7 @@
 /* Terms with a general coefficient, or on a mapped domain. */
 #include "mat/operator/operator.h"
-#include "form/subgrids.h"
+#include "form/general/point_form.h"
+#include "form/general/subgrids.h"
 
 /* The mean leaves out the samples on the diagonal. */
 static PetscErrorCode SurveyGeneral(SGSpace space, SGPullback *integrand, SGTerm term)
@@ -51,7 +52,8 @@ static PetscErrorCode IntegrateGeneral(SGSpace space, SGPullback *integrand, SGT
 {
   PetscFunctionBegin;
   SGCallAll(space->comm, SurveyGeneral(space, integrand, term));
-  PetscCall(SGSubgridStencils(space, &integrand->base, &term->stencils));
+  if (SGHasStencils(space)) PetscCall(SGSubgridStencils(space, &integrand->base, &term->gridStencils));
+  else PetscCall(SGPointFormCreate(space, &integrand->base, &term->atPoints));
   term->range = integrand->range;
   PetscCall(ShareRange(space->increments, &term->range));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -63,6 +65,7 @@ static PetscErrorCode CreateTerm(DM dm, PetscInt test, PetscInt trial, const SGC
 
   PetscFunctionBegin;
   PetscCall(SGTermCreate(dm->dim, test, trial, term));
+  (*term)->general = PETSC_TRUE;
   (*term)->coefficient = *coefficient;
   PetscCall(SGPullbackCreate(dm, test, trial, coefficient, &integrand));
   const PetscErrorCode code = IntegrateGeneral(((const DM_SG *)dm->data)->space, &integrand, *term);

@@ -1,11 +1,12 @@
 /* Dirichlet data go to the right-hand side through the same terms on the closure.
 
    An approximate form must not drop couplings among the closure's prewavelets: they do not vanish on the boundary, so
-   it would lose an order there. Separable terms are therefore applied exactly, and the loads of general ones are cut to
-   the interior on each grid, before they are summed. */
+   it would lose an order there. Separable terms are therefore applied exactly, and the loads of stencils are cut to the
+   interior on each grid, before they are summed. Terms at points keep their accuracy at free sides, and need neither.
+ */
 #include "mat/operator/operator.h"
 #include "dm/closure.h"
-#include "form/subgrids.h"
+#include "form/general/subgrids.h"
 
 static const char watcherKey[] = "SGWatchLifts";
 
@@ -36,7 +37,7 @@ static PetscErrorCode SetUpOnClosure(Mat_SGOperator *op, DM closure)
 }
 
 /* x holds the prewavelet coefficients of "whole", here and below. */
-static PetscErrorCode LiftGeneral(Mat_SGOperator *op, Vec whole, const PetscScalar x[], Vec b)
+static PetscErrorCode LiftStencils(Mat_SGOperator *op, Vec whole, const PetscScalar x[], Vec b)
 {
   const SGLayout layout = op->on.space->increments;
   const PetscScalar *local;
@@ -61,13 +62,14 @@ static PetscErrorCode LiftGeneral(Mat_SGOperator *op, Vec whole, const PetscScal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LiftSeparable(Mat_SGOperator *op, Vec whole, const PetscScalar x[], Vec b)
+static PetscErrorCode LiftThroughClosure(Mat_SGOperator *op, Vec whole, const PetscScalar x[], Vec b)
 {
   SGClosure closure;
 
   PetscFunctionBegin;
   PetscCall(SGClosureOpen(op->dm, whole, SG_SURPLUSES, &closure));
   PetscCall(SGOperatorApplySeparable(op->onClosure->data, PETSC_FALSE, x, closure.whole));
+  PetscCall(SGOperatorAddAtPoints(op->onClosure->data, PETSC_FALSE, x, closure.whole));
   PetscCall(SGSpaceConvertTranspose(closure.outer.space, SG_SURPLUSES, SG_PREWAVELET, closure.whole, closure.whole));
   PetscCall(SGClosureSelect(&closure));
   PetscCall(SGAddLoads(&op->on, SG_SURPLUSES, -1, closure.interior, b));
@@ -124,8 +126,8 @@ PetscErrorCode MatSGOperatorLift(Mat A, Vec whole, Vec b)
   const SGDiscretisation *outer = &((Mat_SGOperator *)op->onClosure->data)->on;
   PetscCall(SGLayoutBorrow(outer->space->increments, outer->space->increments->localSize, &x));
   PetscCall(SGGetCoefficients(outer, whole, SG_PREWAVELET, x));
-  PetscCall(LiftSeparable(op, whole, x, b));
-  PetscCall(LiftGeneral(op, whole, x, b));
+  PetscCall(LiftThroughClosure(op, whole, x, b));
+  PetscCall(LiftStencils(op, whole, x, b));
   PetscCall(SGLayoutGiveBack(outer->space->increments, &x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

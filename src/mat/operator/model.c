@@ -231,7 +231,7 @@ PetscErrorCode SGOperatorGetProducts(Mat_SGOperator *op, PetscReal reaction, SGT
   PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
   SGHelmholtz constant = op->constant;
   SGForEachTerm (t, &op->list) {
-    if (!t->term->stencils) continue;
+    if (!t->term->general) continue;
     SGHelmholtzCombine(t->scale, &t->term->mean, 1, &constant);
     least = SGLeastReaction(op);
   }

@@ -97,9 +97,12 @@ PETSC_INTERN PetscErrorCode SGOperatorApply(Mat_SGOperator *op, PetscBool transp
                                             PetscScalar y[]);
 PETSC_INTERN PetscErrorCode SGOperatorDiagonal(const Mat_SGOperator *op, SGBasis basis, PetscScalar diagonal[]);
 
-/* Two parts of a product with x in prewavelets: the constant and the separable terms, and the loads
-   of the general ones on every grid, which are the matrix's, or NULL if there are none. Collective. */
+/* The parts of a product with x in prewavelets: the constant and the separable terms; the general ones that are kept at
+   points, which are added; and the loads of those with stencils on every grid, which are the matrix's, or NULL if there
+   are none. Collective. */
 PETSC_INTERN PetscErrorCode SGOperatorApplySeparable(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[],
                                                      PetscScalar y[]);
+PETSC_INTERN PetscErrorCode SGOperatorAddAtPoints(const Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[],
+                                                  PetscScalar y[]);
 PETSC_INTERN PetscErrorCode SGOperatorApplyOnGrids(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[],
                                                    Vec *loads);

@@ -22,7 +22,7 @@ static PetscErrorCode ViewTerms(const Mat_SGOperator *op, PetscViewer viewer)
                                        (double)op->constant.robin[p][0], (double)op->constant.robin[p][1], p));
   SGForEachTerm (t, &op->list) {
     const PetscReal a = t->scale * t->term->range.extreme[0], b = t->scale * t->term->range.extreme[1];
-    const char *kind = t->term->stencils ? "general" : t->term->sample ? "separable" : "constant";
+    const char *kind = t->term->general ? "general" : t->term->sample ? "separable" : "constant";
 
     if (t->term->fromFactors) {
       PetscCall(PetscViewerASCIIPrintf(viewer, "%g times the product of the stiffness matrices\n", (double)t->scale));

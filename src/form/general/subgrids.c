@@ -5,10 +5,11 @@
 
    The same sum combines the grids' Gauss rules into a sparse rule for each entry, so the entries of coarse blocks
    converge with the level although no grid is fine in every direction. Loads are summed likewise. */
-#include "form/subgrids.h"
+#include "form/general/subgrids.h"
 
 #include "simd/stream.h"
-#include "form/grids.h"
+#include "form/general/interaction.h"
+#include "form/general/slopes.h"
 
 PetscErrorCode SGSubgridSpread(SGSpace space, const PetscScalar coefficients[], PetscScalar values[])
 {
@@ -72,20 +73,51 @@ static PetscErrorCode SpreadFromSide(SGSpace space, PetscInt direction, PetscSca
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGSubgridLoads(SGSpace space, SGIntegrand *integrand, PetscScalar loads[])
+/* In the directions of a derivative and of the side, and where f does not vanish like the functions. Collective. */
+static PetscErrorCode ChooseSlopes(SGSpace space, const SGSlopes *slopes, SGIntegrand *integrand, PetscBool chosen[])
+{
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < space->dim; p++) {
+    PetscBool vanishes = (PetscBool)(p != integrand->sideDirection);
+
+    for (PetscInt s = 0; s < integrand->summands; s++)
+      vanishes = integrand->summand[s].test == p ? PETSC_FALSE : vanishes;
+    if (vanishes && SGSlopesMatter(slopes, p)) PetscCall(SGVanishesAtWalls(space, integrand, p, &vanishes));
+    chosen[p] = (PetscBool)(!vanishes && SGSlopesMatter(slopes, p));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SumLoads(SGSpace space, const SGSlopes *slopes, SGIntegrand *integrand, PetscScalar loads[])
 {
   const PetscInt side = integrand->sideDirection;
+  const PetscBool collapse = (PetscBool)(side >= 0 && space->axis[side]->kind->hasStencils);
   PetscScalar *gridLoads;
   SGGrids grids;
 
   PetscFunctionBegin;
   PetscCall(SGGridsOpen(space, integrand, SG_INTEGRATE_FUNCTIONS, SG_GENSYS, &grids));
-  if (side >= 0) CollapseOntoSide(space->set, side, grids.coefficient);
+  if (collapse) CollapseOntoSide(space->set, side, grids.coefficient);
   PetscCall(SGLayoutBorrow(space->gensys, space->gensys->localSize, &gridLoads));
-  PetscCall(SGGridsClose(&grids, IntegrateLoads(&grids, gridLoads)));
+  PetscErrorCode code = ChooseSlopes(space, slopes, integrand, grids.bySlopes);
+  if (!code) code = IntegrateLoads(&grids, gridLoads);
+  PetscCall(SGGridsClose(&grids, code));
   PetscCall(PetscArrayzero(loads, space->increments->localSize));
   PetscCall(SGSubgridCollect(space, gridLoads, loads));
-  if (side >= 0) PetscCall(SpreadFromSide(space, side, loads));
+  if (collapse) PetscCall(SpreadFromSide(space, side, loads));
+  PetscCall(SGSlopesChange(space, slopes, grids.bySlopes, PETSC_TRUE, loads));
   PetscCall(SGLayoutGiveBack(space->gensys, &gridLoads));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGSubgridLoads(SGSpace space, SGIntegrand *integrand, PetscScalar loads[])
+{
+  SGSlopes slopes;
+
+  PetscFunctionBegin;
+  PetscCall(SGSlopesCreate(space, &slopes));
+  const PetscErrorCode code = SumLoads(space, &slopes, integrand, loads);
+  PetscCall(SGSlopesDestroy(&slopes));
+  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

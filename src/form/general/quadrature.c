@@ -1,16 +1,17 @@
 /* Sum factorisation: the points are summed out one direction at a time, first in the directions with a single output,
    which shrink the data most. The first few directions form a batch that is evaluated at once, and the others are
    walked point by point, so memory follows the outputs and not the points. */
-#include "form/quadrature.h"
+#include "form/general/quadrature.h"
 
 typedef struct {
   SGIntegrand *integrand;
+  PetscBool apart;
   PetscInt dim, lines, batched; /* the first "batched" lines span the batch */
   const SGLine *line[SG_MAX_DIM];
   PetscInt direction[SG_MAX_DIM];
   size_t points, room;              /* of the batch, and of its largest intermediate */
   size_t size[SG_MAX_DIM + 1];      /* size[k]: the outputs of the first k lines */
-  PetscScalar *sum[SG_MAX_DIM + 1]; /* sum[k]: those outputs for each summand; the last has the summands added up */
+  PetscScalar *sum[SG_MAX_DIM + 1]; /* sum[k]: those outputs for each summand, but see SumOf() */
   PetscScalar *x, *values, *work, *scale;
 } Plan;
 
@@ -36,9 +37,10 @@ SG_INLINE void AddPoint(const Plan *plan, PetscInt k, PetscInt point, const SGSu
     AddMultiple(inner, Weight(entry, summand, plan->direction[k]), in, out + entry->output * inner);
 }
 
+/* The last sum adds up the summands, unless they are wanted apart. */
 static PetscScalar *SumOf(const Plan *plan, PetscInt k, PetscInt summand)
 {
-  return plan->sum[k] + (k < plan->lines ? summand * plan->size[k] : 0);
+  return plan->sum[k] + (k < plan->lines || plan->apart ? summand * plan->size[k] : 0);
 }
 
 /* From the slowest line to the fastest, which keeps the inner loops long. */
@@ -77,7 +79,8 @@ static PetscErrorCode SumLines(const Plan *plan, PetscInt count)
   SGIntegrand *integrand = plan->integrand;
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(plan->sum[count], plan->size[count] * (count < plan->lines ? integrand->summands : 1)));
+  PetscCall(PetscArrayzero(plan->sum[count],
+                           plan->size[count] * (count < plan->lines || plan->apart ? integrand->summands : 1)));
   if (count == plan->batched) {
     for (size_t done = 0; done < plan->points; done += SG_QUADRATURE_BATCH)
       PetscCall(integrand->evaluate(integrand, (PetscInt)PetscMin(SG_QUADRATURE_BATCH, plan->points - done),
@@ -140,11 +143,12 @@ static void FillBatch(const SGLine *const line[], const Plan *plan)
   }
 }
 
-PetscErrorCode SGIntegrate(SGIntegrand *integrand, PetscInt dim, const SGLine *const line[], PetscScalar **result)
+PetscErrorCode SGIntegrate(SGIntegrand *integrand, PetscInt dim, const SGLine *const line[], PetscBool apart,
+                           PetscScalar **result)
 {
-  Plan plan = {.integrand = integrand, .dim = dim};
+  Plan plan = {.integrand = integrand, .apart = apart, .dim = dim};
   PetscScalar *sums;
-  size_t total = 1, partial = 0;
+  size_t total = apart ? integrand->summands : 1, partial = 0;
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < dim; p++) total *= line[p]->outputs;

@@ -1,6 +1,6 @@
 /* The diagonal of a form with a general coefficient: each grid integrates the squares of the functions in it. */
-#include "form/grids.h"
-#include "form/subgrids.h"
+#include "form/general/grids.h"
+#include "form/general/subgrids.h"
 
 typedef struct {
   SGLayout layout;
@@ -19,6 +19,7 @@ static PetscErrorCode AddBlock(const Target *target, size_t first)
   SGShape shape = target->integrals->shape;
 
   PetscFunctionBegin;
+  if (block < 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt k = 0; k < shape.count; k++)
     shape.size[k] = partition->extent[shape.direction[k]].size[target->level[shape.direction[k]]];
   for (PetscInt i = 0; i < SGBlockSize(partition, block); i++) {
@@ -50,19 +51,26 @@ static PetscErrorCode AddBlocks(Target *target, PetscInt count, size_t first)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SGAddSquares(SGLayout layout, const SGGridIntegrals *squares, PetscScalar scale, Vec diagonal)
+{
+  Target target = {.layout = layout, .integrals = squares, .scale = scale, .diagonal = diagonal};
+
+  PetscFunctionBegin;
+  SGLevelSetGetLevels(layout->set, 0, target.level);
+  PetscCall(AddBlocks(&target, squares->shape.count, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A grid falls to the rank that holds its first node. */
 static PetscErrorCode AddGrids(const SGGrids *grids, SGLayout layout, PetscScalar scale, Vec diagonal)
 {
   SGGridIntegrals integrals;
-  Target target = {.layout = layout, .integrals = &integrals, .diagonal = diagonal};
 
   PetscFunctionBegin;
   for (const SGPiece *piece = grids->gensys->piece; piece < grids->gensys->piece + grids->gensys->pieces; piece++) {
     if (piece->first || grids->coefficient[piece->block] == 0) continue;
-    target.scale = scale * grids->coefficient[piece->block];
-    SGLevelSetGetLevels(layout->set, piece->block, target.level);
     PetscCall(SGGridsIntegrate(grids, piece, &integrals));
-    PetscCall(AddBlocks(&target, integrals.shape.count, 0));
+    PetscCall(SGAddSquares(layout, &integrals, scale * grids->coefficient[piece->block], diagonal));
     PetscCall(PetscFree(integrals.value));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

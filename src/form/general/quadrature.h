@@ -6,7 +6,7 @@
 /* The most points in one call of an integrand. */
 enum { SG_QUADRATURE_BATCH = 256 };
 
-/* Up to the first dimension every cell has its Gauss points. Up to the second a lone hat has two, and then one. */
+/* Up to the first dimension every cell has its Gauss points. Up to the second a lone function has two, and then one. */
 enum { SG_FULL_RULE_DIM = 6, SG_TWO_POINT_DIM = 12 };
 
 /* One summand: a function of the integrand times a derivative, or with a negative direction the value, of the test
@@ -25,7 +25,7 @@ struct SGIntegrand {
   PetscErrorCode (*evaluate)(SGIntegrand *self, PetscInt n, const PetscReal x[], size_t stride, PetscScalar values[]);
 };
 
-/* The result has an entry for each combination of the lines' outputs, with direction 0 varying fastest. The caller
-   frees it. Not collective. */
+/* The result has an entry for each combination of the lines' outputs, with direction 0 varying fastest: for the sum of
+   the summands, or for one after another if they are wanted apart. The caller frees it. Not collective. */
 PETSC_INTERN PetscErrorCode SGIntegrate(SGIntegrand *integrand, PetscInt dim, const SGLine *const line[],
-                                        PetscScalar **result);
+                                        PetscBool apart, PetscScalar **result);

@@ -2,7 +2,7 @@
    are collective, and fail on every rank if the integrand fails on one. */
 #pragma once
 
-#include "form/quadrature.h"
+#include "form/general/quadrature.h"
 
 /* The loads of the prewavelets. */
 PETSC_INTERN PetscErrorCode SGSubgridLoads(SGSpace space, SGIntegrand *integrand, PetscScalar loads[]);

@@ -1,7 +1,7 @@
 /* The stencils of all grids as one block-diagonal matrix. A row is a tensor product of short rows. */
 #include "multilevel/aij.h"
-#include "form/grids.h"
-#include "form/subgrids.h"
+#include "form/general/grids.h"
+#include "form/general/subgrids.h"
 #include "sys/check.h"
 #include "sys/memory.h"
 
@@ -13,7 +13,7 @@ typedef struct {
 
 static const SGLine *LineOf(const SGGrids *grids, const SGShape *shape, PetscInt k)
 {
-  return &grids->line[shape->direction[k]][shape->level[k]];
+  return SGGridsLine(grids, shape->direction[k], shape->level[k]);
 }
 
 static PetscInt Width(const SGLine *line, PetscInt row)
