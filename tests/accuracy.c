@@ -1,5 +1,5 @@
-/* General coefficients, loads and maps keep the accuracy of spectral axes: with data on every kind of side, on the whole
-   line, and in many dimensions. What has no meaning there is refused. */
+/* General coefficients, loads and maps keep the accuracy of spectral axes: with data on every kind of side, on the
+   whole line, and in many dimensions. What has no meaning there is refused. */
 #include "support/natural.h"
 
 enum { MOST_DIM = 20, POINTS = 50 };
@@ -24,11 +24,13 @@ static PetscErrorCode Problem(PetscInt dim, PetscInt n, const PetscReal y[], Pet
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Bend(PetscInt dim, PetscInt n, const PetscReal x[], PetscReal y[], PetscReal jacobian[], PETSC_UNUSED void *ctx)
+static PetscErrorCode Bend(PetscInt dim, PetscInt n, const PetscReal x[], PetscReal y[], PetscReal jacobian[],
+                           PETSC_UNUSED void *ctx)
 {
   for (PetscInt i = 0; i < n * dim; i++) {
     y[i] = x[i] + (i % dim ? 0 : 0.2 * sin(2 * x[i + dim - 1]));
-    for (PetscInt j = 0; j < dim; j++) jacobian[i * dim + j] = (i % dim == j) + (i % dim || j < dim - 1 ? 0 : 0.4 * cos(2 * x[i + j]));
+    for (PetscInt j = 0; j < dim; j++)
+      jacobian[i * dim + j] = (i % dim == j) + (i % dim || j < dim - 1 ? 0 : 0.4 * cos(2 * x[i + j]));
   }
   return PETSC_SUCCESS;
 }
@@ -62,7 +64,8 @@ static PetscErrorCode Solve(Mat A, Vec b, Vec u)
 static PetscErrorCode CheckProblem(PetscInt dim, PetscInt level, PetscBool mapped, PetscReal tolerance)
 {
   const PetscInt robin = DMSG_TRACE(dim - 1, 1);
-  const PetscInt terms[][2] = {{DMSG_GRADIENT, DMSG_GRADIENT}, {DMSG_VALUE, 0}, {DMSG_VALUE, DMSG_VALUE}, {robin, robin}, {robin, 0}};
+  const PetscInt terms[][2] = {
+      {DMSG_GRADIENT, DMSG_GRADIENT}, {DMSG_VALUE, 0}, {DMSG_VALUE, DMSG_VALUE}, {robin, robin}, {robin, 0}};
   PetscReal x[POINTS * MOST_DIM], y[MOST_DIM], jacobian[MOST_DIM * MOST_DIM], error = 0;
   DMSGSideType side[2][MOST_DIM] = {{DMSG_SIDE_DIRICHLET}};
   Part part[] = {SOLUTION, COEFFICIENT, SOURCE, FLUX};
@@ -78,7 +81,8 @@ static PetscErrorCode CheckProblem(PetscInt dim, PetscInt level, PetscBool mappe
   PetscCall(DMSGSetMap(dm, mapped ? Bend : NULL, NULL));
   PetscCall(DMCreateMatrix(dm, &A));
   PetscCall(MatZeroEntries(A));
-  for (int k = 0; k < 5; k++) PetscCall(MatSGOperatorAddFunctionTerm(A, terms[k][0], terms[k][1], Problem, &part[COEFFICIENT]));
+  for (int k = 0; k < 5; k++)
+    PetscCall(MatSGOperatorAddFunctionTerm(A, terms[k][0], terms[k][1], Problem, &part[COEFFICIENT]));
   PetscCall(MatCreateVecs(A, &u, &b));
   PetscCall(DMSGAddLoad(dm, DMSG_VALUE, Problem, &part[SOURCE], b));
   PetscCall(DMSGAddLoad(dm, robin, Problem, &part[FLUX], b));
@@ -95,7 +99,8 @@ static PetscErrorCode CheckProblem(PetscInt dim, PetscInt level, PetscBool mappe
     PetscCall(Problem(dim, 1, mapped ? y : x + k * dim, &expected, &part[SOLUTION]));
     error += fabs(found[k] - expected) / POINTS;
   }
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "d = %" PetscInt_FMT ", J = %" PetscInt_FMT ", mapped %d: mean error %.2e\n", dim, level, (int)mapped, (double)error));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "d = %" PetscInt_FMT ", J = %" PetscInt_FMT ", mapped %d: mean error %.2e\n",
+                        dim, level, (int)mapped, (double)error));
   Expect(error < tolerance, "The error is above %g", (double)tolerance);
   PetscCall(VecDestroy(&whole));
   PetscCall(VecDestroy(&b));
@@ -114,8 +119,11 @@ static PetscErrorCode Factor(PetscInt term, PetscInt p, PetscInt n, const PetscR
   const Shape shape = *(Shape *)ctx;
 
   for (PetscInt k = 0; k < n; k++)
-    f[k] = shape == SINES ? sin(PETSC_PI * x[k]) : shape == EXPONENTIAL ? exp(x[k] / (PetscReal)(p + 2))
-         : shape == GAUSSIAN ? exp(-0.55 * x[k] * x[k]) : p == term ? x[k] * x[k] : 1;
+    f[k] = shape == SINES         ? sin(PETSC_PI * x[k])
+           : shape == EXPONENTIAL ? exp(x[k] / (PetscReal)(p + 2))
+           : shape == GAUSSIAN    ? exp(-0.55 * x[k] * x[k])
+           : p == term            ? x[k] * x[k]
+                                  : 1;
   return PETSC_SUCCESS;
 }
 
@@ -137,7 +145,8 @@ static PetscErrorCode Function(PetscInt dim, PetscInt n, const PetscReal x[], Pe
 
 /* A function that is given as a general one leads to the solution that its products do: as the load of -laplace + 1,
    or as the coefficient of a further term. */
-static PetscErrorCode CheckAgainstProducts(DMSGAxisType type, PetscInt dim, PetscInt level, Shape shape, PetscInt operand, PetscBool asLoad, PetscReal tolerance)
+static PetscErrorCode CheckAgainstProducts(DMSGAxisType type, PetscInt dim, PetscInt level, Shape shape,
+                                           PetscInt operand, PetscBool asLoad, PetscReal tolerance)
 {
   const PetscInt terms = shape == SQUARES ? dim : 1;
   Shape load = asLoad ? shape : type == DMSG_AXIS_POLYNOMIAL ? SINES : GAUSSIAN;
@@ -161,7 +170,9 @@ static PetscErrorCode CheckAgainstProducts(DMSGAxisType type, PetscInt dim, Pets
     PetscCall(MatDestroy(&A));
   }
   PetscCall(RelativeDistance(u[1], u[0], &distance));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%s, d = %" PetscInt_FMT ", J = %" PetscInt_FMT ", shape %d, load %d: distance %.2e\n", DMSGAxisTypes[type], dim, level, (int)shape, (int)asLoad, (double)distance));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD,
+                        "%s, d = %" PetscInt_FMT ", J = %" PetscInt_FMT ", shape %d, load %d: distance %.2e\n",
+                        DMSGAxisTypes[type], dim, level, (int)shape, (int)asLoad, (double)distance));
   Expect(distance < tolerance, "The distance is above %g", (double)tolerance);
   for (int k = 0; k < 2; k++) PetscCall(VecDestroy(&u[k]));
   PetscCall(DMDestroy(&dm));
@@ -199,6 +210,62 @@ static PetscErrorCode CheckLine(void)
   PetscCall(VecDestroy(&y));
   PetscCall(MatDestroy(&A));
   PetscCall(DMDestroy(&dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* x^2, or with a context exp(2 x). */
+static PetscErrorCode Potential(PETSC_UNUSED PetscInt term, PETSC_UNUSED PetscInt p, PetscInt n, const PetscReal x[],
+                                PetscScalar f[], void *ctx)
+{
+  for (PetscInt k = 0; k < n; k++) f[k] = ctx ? exp(2 * x[k]) : x[k] * x[k];
+  return PETSC_SUCCESS;
+}
+
+/* One column of a factor of degree 200. */
+static PetscErrorCode GetColumn(DMSGAxisType type, PetscInt operand, PetscBool exponential, PetscInt index,
+                                PetscScalar column[])
+{
+  PetscScalar unit[256] = {0};
+  Vec x, y;
+  Mat A;
+  DM dm;
+
+  PetscFunctionBegin;
+  PetscCall(CreateSpace(type, 1, 5, &dm));
+  PetscCall(DMSGSetGrowth(dm, (PetscInt[]){50}));
+  PetscCall(DMCreateMatrix(dm, &A));
+  PetscCall(MatZeroEntries(A));
+  PetscCall(MatSGOperatorAddProductTerm(A, operand, operand, 1, Potential, exponential ? &exponential : NULL));
+  PetscCall(MatCreateVecs(A, &x, &y));
+  unit[index] = 1;
+  PetscCall(ScatterNatural(dm, unit, x));
+  PetscCall(MatMult(A, x, y));
+  PetscCall(GatherNatural(dm, y, column));
+  PetscCall(VecDestroy(&x));
+  PetscCall(VecDestroy(&y));
+  PetscCall(MatDestroy(&A));
+  PetscCall(DMDestroy(&dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Rounding errors are dropped, so that bands stay bands, and small entries beside huge ones are not: the mean of exp(2
+   x) times the orthonormal Hermite polynomial j is e^2 2^j / sqrt(j!). */
+static PetscErrorCode CheckSmallEntries(void)
+{
+  const DMSGAxisType types[] = {DMSG_AXIS_POLYNOMIAL, DMSG_AXIS_HERMITE, DMSG_AXIS_UNIFORM, DMSG_AXIS_NORMAL};
+  PetscScalar column[256], expected = exp(2);
+
+  PetscFunctionBegin;
+  PetscCall(GetColumn(DMSG_AXIS_NORMAL, DMSG_VALUE, PETSC_TRUE, 0, column));
+  for (PetscInt j = 0; j <= 200; j++, expected *= 2 / sqrt((double)j))
+    Expect(fabs(column[j] - expected) < 1e-12, "Entry %" PetscInt_FMT " is %g, not %g", j, (double)column[j],
+           (double)expected);
+  for (int k = 0; k < 4; k++) {
+    PetscCall(GetColumn(types[k], DMSG_VALUE, PETSC_FALSE, 150, column));
+    for (PetscInt j = 0; j <= 200; j++)
+      Expect(column[j] == 0 || PetscAbsInt(j - 150) <= 2, "Entry %" PetscInt_FMT " on a %s axis is %g", j,
+             DMSGAxisTypes[types[k]], (double)column[j]);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -248,13 +315,19 @@ PetscErrorCode RunTests(void)
   PetscInt v[8], n = 8;
   PetscCall(PetscOptionsGetIntArray(NULL, NULL, "-p", v, &n, NULL));
   for (PetscInt J = v[1]; n == 4 && J <= v[2]; J++) PetscCall(CheckProblem(v[0], J, v[3], 1e9));
-  for (PetscInt J = v[2]; n == 7 && J <= v[3]; J++) PetscCall(CheckAgainstProducts(v[0], v[1], J, v[4], v[5], v[6], 1e9));
+  for (PetscInt J = v[2]; n == 7 && J <= v[3]; J++)
+    PetscCall(CheckAgainstProducts(v[0], v[1], J, v[4], v[5], v[6], 1e9));
   if (n) PetscFunctionReturn(PETSC_SUCCESS);
   /*END*/
-  PetscCall(CheckProblem(2, 9, PETSC_FALSE, 1e-9));
-  PetscCall(CheckProblem(3, 7, PETSC_TRUE, 1e-6));
+  PetscCall(CheckProblem(2, 7, PETSC_FALSE, 1e-11));
+  PetscCall(CheckProblem(3, 6, PETSC_TRUE, 1e-8));
+  PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 6, 3, SINES, DMSG_VALUE, PETSC_TRUE, 1e-6));
+  PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 8, 3, SQUARES, DMSG_VALUE, PETSC_TRUE, 1e-11));
   PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 20, 3, SINES, DMSG_VALUE, PETSC_TRUE, 1e-3));
+  PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 14, 3, EXPONENTIAL, DMSG_GRADIENT, PETSC_FALSE, 1e-3));
+  PetscCall(CheckAgainstProducts(DMSG_AXIS_HERMITE, 20, 3, SQUARES, DMSG_VALUE, PETSC_FALSE, 1e-11));
   PetscCall(CheckLine());
   PetscCall(CheckRefusals());
+  PetscCall(CheckSmallEntries());
   PetscFunctionReturn(PETSC_SUCCESS);
 }

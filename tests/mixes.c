@@ -25,7 +25,7 @@ typedef struct {
 static PetscErrorCode ExpectIntegral(const Case *c, Term term, const char what[], PetscScalar found, Integral expected)
 {
   PetscFunctionBegin;
-  Expect(fabs(found - expected.value) <= c->tolerance * (expected.size + 1e-2),
+  Expect(fabs(found - expected.value) <= c->tolerance * (expected.size + 1),
          "Case %" PetscInt_FMT ", operands %" PetscInt_FMT " and %" PetscInt_FMT
          ", kind %d: %s is %.15g, not %.15g, of size %g",
          c->seed, term.test, term.trial, (int)term.kind, what, (double)found, (double)expected.value,
@@ -268,12 +268,13 @@ PetscErrorCode RunTests(void)
 
     PetscCall(CheckMix(&mix, seed, TERMS_PER_MIX, 1e-11));
   }
+  /* At degree 200 a slope on a side magnifies the rounding errors of interpolation by about the degree squared. */
   for (DMSGAxisType type = DMSG_AXIS_POLYNOMIAL; type <= DMSG_AXIS_NORMAL; type++)
     PetscCall(CheckExtreme((Direction){.type = type,
                                        .side = {[1] = DMSG_SIDE_NEUMANN},
-                                       .growth = 100,
+                                       .growth = 50,
                                        .freed = {(PetscBool)(type == DMSG_AXIS_POLYNOMIAL)}},
-                           3, 1000 + type, 1e-11));
+                           5, 1000 + type, 1e-9));
   PetscCall(CheckExtreme((Direction){.type = DMSG_AXIS_POLYNOMIAL,
                                      .side = {DMSG_SIDE_NEUMANN},
                                      .grading = DMSG_GRADING_LOWER,

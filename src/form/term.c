@@ -174,6 +174,30 @@ PetscErrorCode SGTermCreateProduct(SGSpace space, PetscInt test, PetscInt trial,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CopyFactors(SGSpace space, const SGFactor factor[], SGFactor **copy)
+{
+  PetscFunctionBegin;
+  *copy = NULL;
+  if (factor) PetscCall(PetscCalloc1(space->dim, copy));
+  for (PetscInt p = 0; factor && p < space->dim; p++)
+    if (factor[p]) PetscCall(SGFactorAdd(space->axis[p], space->set->top[p], 1, factor[p], PETSC_FALSE, *copy + p));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGTermCreateOnClosure(SGSpace closure, SGTerm term, SGTerm *copy)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscNew(copy));
+  **copy = *term;
+  (*copy)->references = 1;
+  PetscCall(CopyFactors(closure, term->value, &(*copy)->value));
+  PetscCall(CopyFactors(closure, term->slope, &(*copy)->slope));
+  if (!term->sample) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(SG_SAMPLES, &(*copy)->sample));
+  PetscCall(PetscArraycpy((*copy)->sample, term->sample, SG_SAMPLES));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SGTermCreateFromFactors(PetscInt dim, const SGFactor factor[], SGTerm *term)
 {
   PetscFunctionBegin;

@@ -31,6 +31,8 @@ PETSC_INTERN PetscErrorCode SGTermCreate(PetscInt dim, PetscInt test, PetscInt t
 PETSC_INTERN PetscErrorCode SGTermCreateProduct(SGSpace space, PetscInt test, PetscInt trial, DMSGFactorFunction *f,
                                                 void *ctx, PetscInt index, SGTerm *term, PetscScalar *weight);
 PETSC_INTERN PetscErrorCode SGTermCreateFromFactors(PetscInt dim, const SGFactor factor[], SGTerm *term);
+/* A separable term again, on a closure of its space. */
+PETSC_INTERN PetscErrorCode SGTermCreateOnClosure(SGSpace closure, SGTerm term, SGTerm *copy);
 PETSC_INTERN PetscErrorCode SGTermDestroy(SGTerm *term);
 
 /* Sample point k of the box, moved to the side if the operand is a trace. */

@@ -14,7 +14,8 @@ typedef struct {
   double *coefficient; /* like those of the functions */
 } Candidates;
 
-/* Adds the part of each candidate that lies on one cell of the finest level. */
+/* Adds the part of each candidate that lies on one cell of the finest level. The modes above its degree stay exactly 0,
+   since their slopes would magnify any rounding error. */
 static void Project(const SGSpectral *s, PetscInt cell, PetscInt parent, const PetscInt hat[2], Candidates *c)
 {
   const double halfWidth = SGHalfWidth(s, cell), width = c->vertex[parent + 1] - c->vertex[parent];
@@ -27,12 +28,14 @@ static void Project(const SGSpectral *s, PetscInt cell, PetscInt parent, const P
     const double weight = s->weight[q] * sqrt(halfWidth), *taken = s->taken[0] + q * s->modes;
 
     for (int end = 0; end < 2; end++)
-      if (hat[end] >= 0) SGAddMultiple(s->modes, weight * (end ? place : 1 - place), taken, onCell + hat[end] * length);
+      if (hat[end] >= 0)
+        SGAddMultiple(PetscMin(c->degree, 1) + 1, weight * (end ? place : 1 - place), taken,
+                      onCell + hat[end] * length);
     SGSpectralModes(s, c->degree + 1, 2 * place - 1, c->modes, NULL);
     for (PetscInt k = c->lowest; k <= c->degree; k++) {
       const double bubble = c->modes[k - 2] / sqrt(2 * (double)k - 3) - c->modes[k] / sqrt(2 * (double)k + 1);
 
-      SGAddMultiple(s->modes, weight * bubble, taken, onCell + (firstBubble + k - c->lowest) * length);
+      SGAddMultiple(k + 1, weight * bubble, taken, onCell + (firstBubble + k - c->lowest) * length);
     }
   }
 }

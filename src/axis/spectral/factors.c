@@ -2,8 +2,8 @@
    does not depend on the sides. */
 #include "axis/spectral/spectral.h"
 
-/* On one cell, symmetry and bands make many entries vanish. Those below this share of the largest in their row and
-   column are rounding errors, which reach a few 1e-15 at degree 200. Graded cells have true entries as small. */
+/* Symmetry and bands make many entries vanish. Those below this share of the numbers that they are made of are rounding
+   errors, which reach a few 1e-15 at degree 200. */
 static const double noise = 5e-14;
 
 /* f at the rule's points on a cell, times their weights. */
@@ -23,6 +23,28 @@ static PetscErrorCode Sample(const SGSpectral *s, PetscInt cell, SGLineFunction 
 static void AddOuterProduct(PetscInt n, double a, const double test[], const double trial[], double matrix[])
 {
   for (PetscInt i = 0; i < n; i++) SGAddMultiple(n, a * test[i], trial, matrix + i * n);
+}
+
+/* Each entry is weighed against the sum of its terms' sizes. On the whole line nothing less will do, since a
+   coefficient such as exp(x) spreads the entries of one column over many orders. "sizes" has room for one row. */
+static void SumPoints(const SGSpectral *s, const double weight[], const double test[], const double trial[],
+                      double sizes[], double matrix[])
+{
+  const PetscInt m = s->modes;
+
+  for (PetscInt i = 0; i < m; i++, matrix += m) {
+    memset(sizes, 0, (size_t)m * sizeof *sizes);
+    for (PetscInt q = 0; q < s->points; q++) {
+      const double factor = weight[q] * test[q * m + i];
+
+#pragma omp simd
+      for (PetscInt j = 0; j < m; j++) {
+        matrix[j] += factor * trial[q * m + j];
+        sizes[j] += fabs(factor * trial[q * m + j]);
+      }
+    }
+    for (PetscInt j = 0; j < m; j++) matrix[j] = fabs(matrix[j]) > noise * sizes[j] ? matrix[j] : 0;
+  }
 }
 
 static PetscErrorCode IntegrateCells(const SGSpectral *s, SGTake test, SGTake trial, SGLineFunction *f, void *context,
@@ -46,8 +68,8 @@ static PetscErrorCode IntegrateCells(const SGSpectral *s, SGTake test, SGTake tr
     const double scale = pow(SGHalfWidth(s, cell), -(double)(test + trial));
 
     PetscCall(Sample(s, cell, f, context, work + s->points, work));
-    for (PetscInt q = 0; q < s->points; q++)
-      AddOuterProduct(m, scale * work[q], s->taken[test] + q * m, s->taken[trial] + q * m, cells + cell * m * m);
+    for (PetscInt q = 0; q < s->points; q++) work[q] *= scale;
+    SumPoints(s, work, s->taken[test], s->taken[trial], work + s->points, cells + cell * m * m);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -114,7 +136,9 @@ PetscErrorCode SGSpectralAdd(SGFactor y, double a, SGFactor x, PetscBool transpo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DropNoise(PetscInt n, double dense[])
+/* The change from modes to polynomials on one cell brings errors of its own. Graded cells have true entries as small.
+ */
+static PetscErrorCode DropNoise(PetscInt n, double magnitude, double dense[])
 {
   double *row, *column;
 
@@ -125,7 +149,8 @@ static PetscErrorCode DropNoise(PetscInt n, double dense[])
     column[i % n] = fmax(column[i % n], fabs(dense[i]));
   }
   for (PetscInt i = 0; i < n * n; i++)
-    if (fabs(dense[i]) <= noise * fmax(row[i / n], column[i % n])) dense[i] = 0;
+    if (fabs(dense[i]) <= noise * sqrt(fmax(row[i / n], magnitude)) * sqrt(fmax(column[i % n], magnitude)))
+      dense[i] = 0;
   PetscCall(PetscFree2(row, column));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -150,7 +175,7 @@ PetscErrorCode SGSpectralCreateDense(SGFactor factor, double **dense)
     for (PetscInt i = 0; i < j && factor->symmetric; i++) (*dense)[i * n + j] = (*dense)[j * n + i];
   }
   PetscCall(PetscFree(image));
-  if (s->cells == 1) PetscCall(DropNoise(n, *dense));
+  if (s->cells == 1 && s->type == DMSG_AXIS_POLYNOMIAL) PetscCall(DropNoise(n, factor->magnitude, *dense));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

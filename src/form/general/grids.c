@@ -9,6 +9,20 @@ static PetscErrorCode Free(SGGrids *grids)
   PetscFunctionBegin;
   for (PetscInt i = 0; i < grids->space->dim * grids->levels; i++) PetscCall(SGLineDestroy(&grids->line[i]));
   PetscCall(PetscFree2(grids->coefficient, grids->line));
+  PetscCall(PetscFree(grids->offset));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Squares are those of a term, which was checked with its stencils. Collective. */
+static PetscErrorCode Survey(SGGrids *grids)
+{
+  const SGSpace space = grids->space;
+  PetscBool profiled = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  if (space->dim > SG_TWO_POINT_DIM && grids->integrals != SG_INTEGRATE_SQUARES)
+    PetscCall(SGCheckInteraction(grids, &profiled));
+  if (space->dim > SG_FULL_RULE_DIM && grids->atPoints && !profiled) SGCallAll(space->comm, SGFindOffsets(grids));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -24,9 +38,7 @@ PetscErrorCode SGGridsOpen(SGSpace space, SGIntegrand *integrand, SGIntegrals in
   PetscCall(SGSpaceGetLayout(space, SG_GENSYS, &grids->gensys));
   PetscCall(PetscCalloc2(space->set->blocks, &grids->coefficient, space->dim * grids->levels, &grids->line));
   SGCombinationCoefficients(space->set, grids->coefficient);
-  /* Squares are those of a term, which was checked with its stencils. */
-  if (space->dim <= SG_TWO_POINT_DIM || integrals == SG_INTEGRATE_SQUARES) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscErrorCode code = SGCheckInteraction(grids);
+  const PetscErrorCode code = Survey(grids);
   if (code) PetscCall(Free(grids));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -101,6 +113,39 @@ PetscErrorCode SGGridsGetLines(const SGGrids *grids, PetscInt block, const SGLin
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SGGridsCreateFineLine(const SGGrids *grids, PetscInt p, SGLine *line)
+{
+  SGLineRequest request = SGRequestLine(grids->space, grids->integrand, p, 1, grids->integrals);
+
+  request.most = PETSC_MAX_INT;
+  return grids->space->axis[p]->kind->createLine(grids->space->axis[p], request, line);
+}
+
+/* The integrand with the offsets of one grid. */
+typedef struct {
+  SGIntegrand base;
+  const SGGrids *grids;
+  PetscInt block;
+} Offset;
+
+static PetscErrorCode EvaluateWithOffsets(SGIntegrand *self, PetscInt n, const PetscReal x[], size_t stride,
+                                          PetscScalar values[])
+{
+  const SGGrids *grids = ((const Offset *)self)->grids;
+  PetscInt level[SG_MAX_DIM];
+
+  PetscFunctionBegin;
+  PetscCall(grids->integrand->evaluate(grids->integrand, n, x, stride, values));
+  SGLevelSetGetLevels(grids->space->set, ((const Offset *)self)->block, level);
+  for (PetscInt f = 0; f < self->functions; f++) {
+    PetscScalar sum = 0;
+
+    for (PetscInt p = 0; p < grids->space->dim; p++) sum += level[p] == 1 ? grids->offset[p * self->functions + f] : 0;
+    for (PetscInt k = 0; k < n; k++) values[f * stride + k] += sum;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void SGGridsWindow(const SGGrids *grids, const SGPiece *piece, PetscInt points, PetscInt window[2])
 {
   for (int end = 0; end < 2; end++)
@@ -112,6 +157,7 @@ PetscErrorCode SGGridsIntegrate(const SGGrids *grids, const SGPiece *piece, SGGr
 {
   const SGShape *shape = &result->shape;
   const SGLine *line[SG_MAX_DIM];
+  Offset offset = {*grids->integrand, grids, piece->block};
   SGLine part = {0};
   size_t rowsPerSlab = 1, outputsPerSlab = 1;
 
@@ -133,7 +179,9 @@ PetscErrorCode SGGridsIntegrate(const SGGrids *grids, const SGPiece *piece, SGGr
     line[shape->direction[k]] = &part;
     result->skipped = range[0] * outputsPerSlab;
   }
-  const PetscErrorCode code = SGIntegrate(grids->integrand, grids->space->dim, line, grids->atPoints, &result->value);
+  offset.base.evaluate = EvaluateWithOffsets;
+  const PetscErrorCode code = SGIntegrate(grids->offset ? &offset.base : grids->integrand, grids->space->dim, line,
+                                          grids->atPoints, &result->value);
   PetscCall(SGLineDestroy(&part));
   PetscCall(code);
   PetscCall(SGProgress(grids->space->comm, "subgrid quadrature", piece->block + 1, grids->space->set->blocks));

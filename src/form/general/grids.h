@@ -13,6 +13,7 @@ typedef struct {
   PetscBool atPoints;             /* pairs are left at their points, for a point form */
   PetscBool bySlopes[SG_MAX_DIM]; /* the caller may set these for functions; see form/general/slopes.c */
   PetscReal *coefficient;         /* of each grid in the combination formula */
+  PetscScalar *offset;            /* [direction][function], or NULL; see form/general/offsets.c */
   PetscInt levels;
   SGLine *line; /* [direction][level], made on first use */
 } SGGrids;
@@ -34,7 +35,10 @@ PETSC_INTERN PetscErrorCode SGGridsClose(SGGrids *grids, PetscErrorCode code);
 PETSC_INTERN PetscErrorCode SGGridsGetLines(const SGGrids *grids, PetscInt block, const SGLine *line[]);
 PETSC_INTERN PetscErrorCode SGGridsGetLine(const SGGrids *grids, PetscInt direction, PetscInt level, SGLine **line);
 
-/* What that asks of the axis. */
+/* The finest rule for a lone function. The caller destroys it. */
+PETSC_INTERN PetscErrorCode SGGridsCreateFineLine(const SGGrids *grids, PetscInt direction, SGLine *line);
+
+/* What these ask of the axis. */
 PETSC_INTERN SGLineRequest SGRequestLine(SGSpace space, const SGIntegrand *integrand, PetscInt direction,
                                          PetscInt level, SGIntegrals integrals);
 
@@ -53,6 +57,12 @@ PETSC_INTERN PetscErrorCode SGAddSquares(SGLayout layout, const SGGridIntegrals 
 static inline SGLine *SGGridsLine(const SGGrids *grids, PetscInt direction, PetscInt level)
 {
   return &grids->line[direction * grids->levels + level - 1];
+}
+
+/* Whether level 1 of the direction has a single function. */
+static inline PetscBool SGIsLone(SGSpace space, PetscInt direction)
+{
+  return (PetscBool)(space->axis[direction]->gensys.size[1] == 1);
 }
 
 static inline PetscInt SGHighestLevel(SGSpace space)

@@ -31,11 +31,6 @@ typedef struct {
   PetscScalar atAnchor;
 } Probe;
 
-static PetscBool IsLone(SGSpace space, PetscInt direction)
-{
-  return (PetscBool)(space->axis[direction]->gensys.size[1] == 1);
-}
-
 /* Between two walls the density is a power of the lone hat. */
 static void DrawPoints(SGSpace space, const SGIntegrand *integrand, int power, PetscReal x[])
 {
@@ -60,7 +55,7 @@ static void MergeGrids(const Probe *probe)
   SGCombinationCoefficients(set, probe->coefficient);
   for (PetscInt b = set->blocks - 1; b >= 0; b--) {
     for (const SGRefinement *r = set->refinement + set->start[b]; r < set->refinement + set->start[b + 1]; r++) {
-      if (r->level == 2 && IsLone(probe->space, r->direction)) continue;
+      if (r->level == 2 && SGIsLone(probe->space, r->direction)) continue;
       probe->coefficient[r->below] += probe->coefficient[b];
       probe->coefficient[b] = 0;
     }
@@ -74,7 +69,7 @@ static void Freeze(const Probe *probe, PetscInt block, PetscScalar profile[])
 
   for (PetscInt k = 0; k < POINTS; k++) profile[k] = 1;
   for (PetscInt p = 0; p < space->dim; p++) {
-    const PetscBool frozen = (PetscBool)(IsLone(space, p) && !SGLevelSetRefinement(space->set, block, p));
+    const PetscBool frozen = (PetscBool)(SGIsLone(space, p) && !SGLevelSetRefinement(space->set, block, p));
 
     for (PetscInt i = p; i < POINTS * space->dim; i += space->dim)
       probe->frozen[i] = frozen ? probe->middle[p] : probe->x[i];
@@ -155,7 +150,7 @@ static PetscErrorCode FindProfiles(Probe *probe)
   PetscCall(PetscArraycpy(probe->anchor, probe->x + best * dim, dim));
   probe->atAnchor = probe->values[best];
   for (PetscInt p = 0; p < dim; p++)
-    if (IsLone(probe->space, p))
+    if (SGIsLone(probe->space, p))
       PetscCall(GetProfile(probe, p, POINTS, probe->x + p, dim, probe->profile + p * POINTS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -167,14 +162,12 @@ static PetscErrorCode AdoptProfiles(const Probe *probe)
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < space->dim; p++) {
-    SGLineRequest request = SGRequestLine(space, probe->integrand, p, 1, probe->grids->integrals);
     SGLineEntry sum = {0};
     PetscScalar *profile;
     SGLine fine;
 
-    if (!IsLone(space, p)) continue;
-    request.most = PETSC_MAX_INT;
-    PetscCall(space->axis[p]->kind->createLine(space->axis[p], request, &fine));
+    if (!SGIsLone(space, p)) continue;
+    PetscCall(SGGridsCreateFineLine(probe->grids, p, &fine));
     PetscCall(PetscCalloc1(fine.points, &profile));
     const PetscErrorCode code = GetProfile(probe, p, fine.points, fine.x, 1, profile);
     for (PetscInt j = 0; j < fine.points; j++)
@@ -187,7 +180,7 @@ static PetscErrorCode AdoptProfiles(const Probe *probe)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Compare(Probe *probe)
+static PetscErrorCode Compare(Probe *probe, PetscBool *profiled)
 {
   const SGSpace space = probe->space;
   double plain, shaped = INFINITY;
@@ -204,7 +197,8 @@ static PetscErrorCode Compare(Probe *probe)
     SGCallAll(space->comm, FindProfiles(probe));
     PetscCall(Measure(probe, &shaped));
   }
-  if (shaped < plain) SGCallAll(space->comm, AdoptProfiles(probe));
+  *profiled = (PetscBool)(shaped < plain);
+  if (*profiled) SGCallAll(space->comm, AdoptProfiles(probe));
   PetscCheck(fmin(plain, shaped) <= tolerance, space->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "Too many directions interact in a general coefficient or load: beyond %d dimensions the quadrature "
              "varies only those that one grid refines, and misses this function by %.3g times its size (the limit is "
@@ -214,7 +208,7 @@ static PetscErrorCode Compare(Probe *probe)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGCheckInteraction(const SGGrids *grids)
+PetscErrorCode SGCheckInteraction(const SGGrids *grids, PetscBool *profiled)
 {
   const SGSpace space = grids->space;
   const size_t coordinates = (size_t)POINTS * space->dim, values = (size_t)POINTS * grids->integrand->functions;
@@ -225,7 +219,7 @@ PetscErrorCode SGCheckInteraction(const SGGrids *grids)
                          values, &probe.values, values, &probe.seen, coordinates, &probe.profile));
   DrawPoints(space, probe.integrand, grids->integrals == SG_INTEGRATE_FUNCTIONS ? 1 : 2, probe.x);
   MergeGrids(&probe);
-  const PetscErrorCode code = Compare(&probe);
+  const PetscErrorCode code = Compare(&probe, profiled);
   PetscCall(PetscFree6(probe.coefficient, probe.x, probe.frozen, probe.values, probe.seen, probe.profile));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);

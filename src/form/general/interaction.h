@@ -1,11 +1,14 @@
-/* What the quadrature learns of an integrand from seeded points. Collective. */
+/* What the quadrature learns of an integrand beforehand. Collective, unless it says otherwise. */
 #pragma once
 
 #include "form/general/grids.h"
 
-/* Fails unless the rule with one point for each lone function sees most of the integrand. It may change the weights of
-   those points. */
-PETSC_INTERN PetscErrorCode SGCheckInteraction(const SGGrids *grids);
+/* Fails unless the rule with one point for each lone function sees most of the integrand. If the weights of those
+   points now follow its profiles, it says so. */
+PETSC_INTERN PetscErrorCode SGCheckInteraction(const SGGrids *grids, PetscBool *profiled);
+
+/* Fills grids->offset. Not collective. */
+PETSC_INTERN PetscErrorCode SGFindOffsets(SGGrids *grids);
 
 /* Whether the integrand vanishes on the Dirichlet sides of a direction. */
 PETSC_INTERN PetscErrorCode SGVanishesAtWalls(SGSpace space, SGIntegrand *integrand, PetscInt direction,

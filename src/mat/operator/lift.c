@@ -10,16 +10,21 @@
 
 static const char watcherKey[] = "SGWatchLifts";
 
-/* Separable terms serve any sides as they are; general ones are integrated again. */
+/* The integrals of separable terms serve any sides; general ones are integrated again. */
 static PetscErrorCode CopyToClosure(const Mat_SGOperator *op, Mat_SGOperator *copy)
 {
   PetscFunctionBegin;
   copy->constant = op->constant;
   SGForEachTerm (t, &op->list) {
-    const SGTerm term = t->term;
+    SGTerm term = t->term;
 
-    if (term->value) PetscCall(SGTermListAppend(&copy->list, term, t->scale, MATSG_FORM_GALERKIN));
-    else PetscCall(SGOperatorAppendGeneral(copy, term->test, term->trial, &term->coefficient, t->scale));
+    if (term->general) {
+      PetscCall(SGOperatorAppendGeneral(copy, term->test, term->trial, &term->coefficient, t->scale));
+      continue;
+    }
+    PetscCall(SGTermCreateOnClosure(copy->on.space, t->term, &term));
+    PetscCall(SGTermListAppend(&copy->list, term, t->scale, MATSG_FORM_GALERKIN));
+    PetscCall(SGTermDestroy(&term));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
