@@ -61,16 +61,19 @@ static double Trace(const SGBandPair *axis, const double matrix[])
   return trace;
 }
 
-/* 1 for entries of one sign, and near 0 for a difference operator. */
+/* 1 for entries of one sign, and near 0 for a difference operator. Orthonormal functions can give a stiffness matrix of
+   one sign too, so an even diagonal breaks the tie. */
 static double MassLikeness(const SGBandPair *axis)
 {
-  double sum = 0, size = 0;
+  double sum = 0, size = 0, largest = 0;
 
+  for (PetscInt i = 0; i < axis->size; i++) largest = fmax(largest, fabs(axis->K[SGPairEntry(axis, i, 0)]));
+  const double evenness = largest > 0 ? fabs(Trace(axis, axis->K)) / largest / (double)axis->size : 0;
   for (size_t e = 0; e < SGPairEntries(axis); e++) {
     sum += axis->K[e];
     size += fabs(axis->K[e]);
   }
-  return size > 0 ? fabs(sum) / size : 0;
+  return size > 0 ? fabs(sum) / size * (1 + 1e-6 * evenness) : 0;
 }
 
 static PetscErrorCode ChooseMass(const SGKronecker *k, PetscInt factor, const Direction *direction, SGBandPair *axis)

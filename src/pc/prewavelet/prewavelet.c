@@ -22,11 +22,14 @@ static PetscErrorCode PCReset_SGPrewavelet(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PCSGPrewaveletType UsableType(PCSGPrewaveletType type, SGSpace space)
+static void ChooseMethod(SGSpace space, PC_SGPrewavelet *pw)
 {
-  for (PetscInt p = 0; p < space->dim && type == PCSG_PREWAVELET_SGS; p++)
-    if (!space->axis[p]->hasSineBasis) return PCSG_PREWAVELET_MASS;
-  return type;
+  pw->used = pw->type;
+  pw->alongPoles = PETSC_FALSE;
+  for (PetscInt p = 0; p < space->dim && pw->type == PCSG_PREWAVELET_SGS; p++) {
+    if (!space->axis[p]->hasSineBasis) pw->used = PCSG_PREWAVELET_MASS;
+    if (SGIsOrthonormal(space->axis[p])) pw->alongPoles = PETSC_TRUE;
+  }
 }
 
 static PetscErrorCode PCSetUp_SGPrewavelet(PC pc)
@@ -37,15 +40,17 @@ static PetscErrorCode PCSetUp_SGPrewavelet(PC pc)
 
   PetscFunctionBegin;
   PetscCall(SGOperatorGetModel(pc->pmat, "PC " PCSG_PREWAVELET, &pw->model));
-  if (pc->mat != pc->pmat) pw->model.form.lambda += fabs(SGForeignReaction(pw->model.exact));
+  pw->foreign = pc->mat != pc->pmat ? fabs(SGForeignReaction(pw->model.exact)) : 0;
+  pw->model.form.lambda += pw->foreign;
   const SGSpace space = pw->model.on.space;
   if (space != previous) PetscCall(PCReset_SGPrewavelet(pc));
   /* A reused PC goes on working on this matrix's space after it is given another. */
   PetscCall(PetscObjectCompose((PetscObject)pc, "SGPrewavelet_Mat", (PetscObject)pc->pmat));
   if (!pw->inverse) PetscCall(SGCreateVector(space->increments, VECSTANDARD, &pw->inverse));
-  pw->used = UsableType(pw->type, space);
+  ChooseMethod(space, pw);
+  PetscCall(SGMassScalingDestroy(pw));
   PetscCall(VecDestroy(&pw->scaling));
-  if (pw->used != PCSG_PREWAVELET_JACOBI) PetscCall(SGModelCreateScaling(&pw->model, &pw->scaling));
+  if (pw->used != PCSG_PREWAVELET_JACOBI && !pw->alongPoles) PetscCall(SGModelCreateScaling(&pw->model, &pw->scaling));
   PetscCall(VecGetArrayWrite(pw->inverse, &diagonal));
   if (pw->used == PCSG_PREWAVELET_JACOBI) PetscCall(SGModelGetDiagonal(&pw->model, SG_PREWAVELET, diagonal));
   else if (pw->used == PCSG_PREWAVELET_MASS) PetscCall(SGMassScalingSetUp(pw, diagonal));
@@ -56,30 +61,38 @@ static PetscErrorCode PCSetUp_SGPrewavelet(PC pc)
 }
 
 /* x may be loads. */
-static PetscErrorCode ApplyToPrewavelets(const PC_SGPrewavelet *pw, const PetscScalar loads[], PetscScalar x[])
+static PetscErrorCode ApplyToPrewavelets(const PC_SGPrewavelet *pw, PetscBool transpose, const PetscScalar loads[],
+                                         PetscScalar x[])
 {
-  const PetscInt size = pw->model.on.space->increments->localSize;
+  const SGLayout layout = pw->model.on.space->increments;
+  const PetscInt size = layout->localSize;
   const PetscScalar *inverse, *scaling = NULL;
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(pw->inverse, &inverse));
+  if (pw->pointwise.changed) {
+    SGScaleInto(size, 1, loads, x);
+    PetscCall(SGPointwiseChange(layout, &pw->pointwise, PETSC_FALSE, x));
+    loads = x;
+  }
   if (pw->scaling) {
     PetscCall(VecGetArrayRead(pw->scaling, &scaling));
     SGMultiplyInto(size, scaling, loads, x);
     loads = x;
   }
-  if (pw->used == PCSG_PREWAVELET_MASS) PetscCall(SGMassScalingApply(pw, inverse, loads, x));
+  if (pw->used == PCSG_PREWAVELET_MASS) PetscCall(SGMassScalingApply(pw, transpose, inverse, loads, x));
   else if (pw->used == PCSG_PREWAVELET_SGS) PetscCall(SGGaussSeidelApply(pw, inverse, loads, x));
   else SGMultiplyInto(size, inverse, loads, x);
   if (pw->scaling) {
     SGMultiplyBy(size, scaling, x);
     PetscCall(VecRestoreArrayRead(pw->scaling, &scaling));
   }
+  PetscCall(SGPointwiseChange(layout, &pw->pointwise, PETSC_TRUE, x));
   PetscCall(VecRestoreArrayRead(pw->inverse, &inverse));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PCApply_SGPrewavelet(PC pc, Vec x, Vec y)
+static PetscErrorCode Apply(PC pc, PetscBool transpose, Vec x, Vec y)
 {
   const PC_SGPrewavelet *pw = pc->data;
   const SGDiscretisation *on = &pw->model.on;
@@ -89,11 +102,11 @@ static PetscErrorCode PCApply_SGPrewavelet(PC pc, Vec x, Vec y)
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArrayWrite(y, &out));
-  if (on->basis == SG_PREWAVELET) PetscCall(ApplyToPrewavelets(pw, in, out));
+  if (on->basis == SG_PREWAVELET) PetscCall(ApplyToPrewavelets(pw, transpose, in, out));
   else {
     PetscCall(SGLayoutBorrow(on->space->increments, on->space->increments->localSize, &work));
     PetscCall(SGSpaceConvertTranspose(on->space, SG_PREWAVELET, on->basis, in, work));
-    PetscCall(ApplyToPrewavelets(pw, work, work));
+    PetscCall(ApplyToPrewavelets(pw, transpose, work, work));
     PetscCall(SGSpaceConvert(on->space, SG_PREWAVELET, on->basis, work, out));
     PetscCall(SGLayoutGiveBack(on->space->increments, &work));
   }
@@ -102,11 +115,16 @@ static PetscErrorCode PCApply_SGPrewavelet(PC pc, Vec x, Vec y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode PCApply_SGPrewavelet(PC pc, Vec x, Vec y)
+{
+  return Apply(pc, PETSC_FALSE, x, y);
+}
+
 static PetscErrorCode PCApplyTranspose_SGPrewavelet(PC pc, Vec x, Vec y)
 {
   PetscFunctionBegin;
   PetscCall(SGCheckTransposeSizes(pc, x, y));
-  PetscCall(PCApply_SGPrewavelet(pc, x, y));
+  PetscCall(Apply(pc, PETSC_TRUE, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -132,7 +150,10 @@ static PetscErrorCode PCView_SGPrewavelet(PC pc, PetscViewer viewer)
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer, "  type %s\n", PCSGPrewaveletTypes[pw->type]));
-  if (pc->setupcalled && pw->used != pw->type)
+  if (pc->setupcalled && pw->alongPoles)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  pointwise along the spectral axes%s\n",
+                                     pw->model.on.space->orthonormal ? "" : ", and type mass along the others"));
+  else if (pc->setupcalled && pw->used != pw->type)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  falls back to type %s: the sine transform needs Dirichlet sides\n",
                                      PCSGPrewaveletTypes[pw->used]));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "pc/prewavelet/boxes.h"
+#include "pc/prewavelet/pointwise/pointwise.h"
 #include "pc/prewavelet/shared.h"
 #include "mat/operator/operator.h"
 #include "sweep/sweep.h"
@@ -12,11 +13,15 @@
 typedef struct {
   PCSGPrewaveletType type;
   PCSGPrewaveletType used; /* differs from type after a fallback */
+  PetscBool alongPoles;    /* it is sgs on the orthonormal axes, inside type mass on the others */
   SGModel model;
+  double foreign;                /* the part of the model's reaction that is there for another matrix */
   Vec inverse;                   /* of the method's diagonal */
   Vec scaling;                   /* on both sides of the method, for variable coefficients; or NULL */
   SGSweep *analyse, *synthesise; /* type mass: each direction's block solve */
-  void **storage;                /* of those, ending with NULL */
+  void **storage;                /* of those */
+  PetscInt directions;
+  SGPointwise pointwise;
   SGSineBasis sine;
   void *sineStorage;
   SGBoxes boxes;
@@ -26,8 +31,8 @@ typedef struct {
 
 /* Each set-up fills the diagonal, which the caller inverts. In an application x may be loads. */
 PETSC_INTERN PetscErrorCode SGMassScalingSetUp(PC_SGPrewavelet *pw, PetscScalar diagonal[]);
-PETSC_INTERN PetscErrorCode SGMassScalingApply(const PC_SGPrewavelet *pw, const PetscScalar inverse[],
-                                               const PetscScalar loads[], PetscScalar x[]);
+PETSC_INTERN PetscErrorCode SGMassScalingApply(const PC_SGPrewavelet *pw, PetscBool transpose,
+                                               const PetscScalar inverse[], const PetscScalar loads[], PetscScalar x[]);
 PETSC_INTERN PetscErrorCode SGMassScalingDestroy(PC_SGPrewavelet *pw);
 PETSC_INTERN PetscErrorCode SGGaussSeidelSetUp(PC_SGPrewavelet *pw, PetscScalar diagonal[]);
 PETSC_INTERN PetscErrorCode SGGaussSeidelApply(const PC_SGPrewavelet *pw, const PetscScalar inverse[],
