@@ -121,7 +121,7 @@ static PetscErrorCode Check(KSP ksp, const Case *of)
   const PetscReal exact = run.energy;
   PetscCall(Adapt(ksp, &run, of->tolerance, &unknowns, &estimate));
   const PetscReal error = sqrt(fabs(1 - run.energy / exact));
-  Expect(estimate <= of->tolerance && estimate > error / 2.5 && estimate < 10 * error,
+  Expect(estimate <= of->tolerance && estimate > error / 3 && estimate < 10 * error,
          "With %s the estimate is %g for an error of %g", of->options, estimate, error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

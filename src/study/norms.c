@@ -20,8 +20,8 @@ static const double firstDecay = 1.0 / 16;
    sine, which fall faster than any geometric series, stay within this. */
 static const double mostSpeedUp = 30;
 
-/* Blocks that have on average less than this share of the geometric mean of their two neighbours are gaps. A steady
-   decay gives 1, and an even or odd solution 0; with 0.1 the uneven decay in a random parameter passed for gaps. */
+/* Blocks that have on average less than this share of the smaller of their two neighbours are gaps. A steady decay
+   gives 1, and an even or odd solution 0. */
 static const double gapShare = 1e-3;
 
 /* Where a block was larger than its parents predicted, its children are taken to be so too, up to this factor. It
@@ -106,7 +106,7 @@ static PetscInt TwoBelow(SGLevelSet set, const SGRefinement *r)
   return r->level > 2 ? SGLevelSetRefinement(set, r->below, r->direction)->below : -1;
 }
 
-/* A block between two others has at least their geometric mean. */
+/* A block that is smaller than both of its neighbours in a direction is filled with their geometric mean. */
 static void Summarise(SGNorms *norms)
 {
   const SGLevelSet set = norms->set;
@@ -127,11 +127,13 @@ static void Summarise(SGNorms *norms)
       level->largest = fmax(level->largest, norms->envelope[block]);
       if (r->level == 2 || !Learns(norms, r->direction)) continue;
       const double mean = sqrt(own) * sqrt(norms->own[TwoBelow(set, r)]);
-      norms->filled[r->below] = fmax(norms->filled[r->below], mean);
-      expected[r->direction] += mean;
-      found[r->direction] += fmin(mean, norms->own[r->below]);
+      const double least = fmin(own, norms->own[TwoBelow(set, r)]);
+      if (norms->own[r->below] < least) norms->filled[r->below] = fmax(norms->filled[r->below], mean);
+      expected[r->direction] += least;
+      found[r->direction] += fmin(least, norms->own[r->below]);
     }
   }
+  if (norms->learns) norms->filled[0] = norms->envelope[0]; /* a singular problem leaves out the mean */
   for (PetscInt p = 0; p < set->dim; p++) {
     norms->level[p][1].largest = norms->envelope[0];
     norms->alternates[p] = (PetscBool)(found[p] < gapShare * expected[p]);
@@ -257,9 +259,9 @@ static double Series(const SGNorms *norms, PetscInt direction, double decay)
 static double Trusted(const SGNorms *norms, PetscInt block, PetscInt direction)
 {
   const double own = norms->own[block];
-  const PetscBool doubted = (PetscBool)(norms->model->form.alpha[direction] != 0 || own < rounding * norms->own[0]);
+  const PetscBool doubted = (PetscBool)(norms->model->form.alpha[direction] != 0 || own < rounding * norms->filled[0]);
 
-  return Learns(norms, direction) && doubted ? fmax(own, firstDecay * norms->own[0]) : own;
+  return Learns(norms, direction) && doubted ? fmax(own, firstDecay * norms->filled[0]) : own;
 }
 
 SGPrediction SGPredict(const SGNorms *norms, PetscInt levels[])
@@ -291,8 +293,8 @@ SGPrediction SGPredict(const SGNorms *norms, PetscInt levels[])
     decay = Decay(level->largest, (level - stride)->largest, 0, 0);
     result.series = fmax(result.series, Series(norms, direction[k], decay));
   }
-  if (parents == 2 && levels[direction[0]] == 2 && levels[direction[1]] == 2 && norms->learns && norms->own[0] > 0)
-    result.norm = fmax(result.norm, Trusted(norms, parent[1], direction[0]) / norms->own[0] *
+  if (parents == 2 && levels[direction[0]] == 2 && levels[direction[1]] == 2 && norms->learns && norms->filled[0] > 0)
+    result.norm = fmax(result.norm, Trusted(norms, parent[1], direction[0]) / norms->filled[0] *
                                         Trusted(norms, parent[0], direction[1]));
   return result;
 }
