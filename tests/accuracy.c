@@ -280,6 +280,40 @@ static PetscErrorCode Ridge(PetscInt dim, PetscInt n, const PetscReal x[], Petsc
   return PETSC_SUCCESS;
 }
 
+/* Positive, and far too rough for level 3. */
+static PetscErrorCode Rough(PetscInt dim, PetscInt n, const PetscReal x[], PetscScalar f[], PETSC_UNUSED void *ctx)
+{
+  for (PetscInt k = 0; k < n; k++) f[k] = exp(8 * x[k * dim] * x[k * dim + 1]);
+  return PETSC_SUCCESS;
+}
+
+/* The first function is the constant, which has no energy to measure that of the others by. */
+static PetscErrorCode CheckIndefinite(void)
+{
+  Vec u, b;
+  Mat A;
+  KSP ksp;
+  DM dm;
+
+  PetscFunctionBegin;
+  PetscCall(CreateSpace(DMSG_AXIS_FOURIER, 2, 3, &dm));
+  PetscCall(DMCreateMatrix(dm, &A));
+  PetscCall(MatSGOperatorAddFunctionTerm(A, DMSG_GRADIENT, DMSG_GRADIENT, Rough, NULL));
+  PetscCall(MatCreateVecs(A, &u, &b));
+  PetscCall(SetSeeded(dm, 1, u));
+  PetscCall(MatMult(A, u, b));
+  PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
+  PetscCall(KSPSetOperators(ksp, A, A));
+  PetscCall(KSPSetType(ksp, KSPCG));
+  ExpectError(KSPSolve(ksp, b, u), "form is indefinite");
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(VecDestroy(&u));
+  PetscCall(VecDestroy(&b));
+  PetscCall(MatDestroy(&A));
+  PetscCall(DMDestroy(&dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckRefusals(void)
 {
   DMSGSideType side[2][MOST_DIM] = {{DMSG_SIDE_NEUMANN}};
@@ -311,14 +345,6 @@ static PetscErrorCode CheckRefusals(void)
 PetscErrorCode RunTests(void)
 {
   PetscFunctionBegin;
-  /*EXP*/
-  PetscInt v[8], n = 8;
-  PetscCall(PetscOptionsGetIntArray(NULL, NULL, "-p", v, &n, NULL));
-  for (PetscInt J = v[1]; n == 4 && J <= v[2]; J++) PetscCall(CheckProblem(v[0], J, v[3], 1e9));
-  for (PetscInt J = v[2]; n == 7 && J <= v[3]; J++)
-    PetscCall(CheckAgainstProducts(v[0], v[1], J, v[4], v[5], v[6], 1e9));
-  if (n) PetscFunctionReturn(PETSC_SUCCESS);
-  /*END*/
   PetscCall(CheckProblem(2, 7, PETSC_FALSE, 1e-11));
   PetscCall(CheckProblem(3, 6, PETSC_TRUE, 1e-8));
   PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 6, 3, SINES, DMSG_VALUE, PETSC_TRUE, 1e-6));
@@ -327,6 +353,7 @@ PetscErrorCode RunTests(void)
   PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 14, 3, EXPONENTIAL, DMSG_GRADIENT, PETSC_FALSE, 1e-3));
   PetscCall(CheckAgainstProducts(DMSG_AXIS_HERMITE, 20, 3, SQUARES, DMSG_VALUE, PETSC_FALSE, 1e-11));
   PetscCall(CheckLine());
+  PetscCall(CheckIndefinite());
   PetscCall(CheckRefusals());
   PetscCall(CheckSmallEntries());
   PetscFunctionReturn(PETSC_SUCCESS);

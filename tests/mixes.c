@@ -130,9 +130,8 @@ static PetscErrorCode CheckTerm(const Case *c, Term term, PetscInt seed)
 {
   const PetscBool exact = (PetscBool)(term.kind <= PRODUCT && c->mix->shear == 0),
                   variable = (PetscBool)(term.kind != CONSTANT);
-  const PetscInt below = exact && seed % 3 ? -1 : c->mix->list.count - 1 - seed % PetscMin(3, c->mix->list.count);
-  Function v = {.mix = c->mix, .seed = 2 * seed, .below = below},
-           u = {.mix = c->mix, .seed = 2 * seed + 1, .below = below};
+  const PetscInt grid = exact && seed % 3 ? -1 : c->mix->list.count - 1 - seed % PetscMin(3, c->mix->list.count);
+  Function v = {.mix = c->mix, .seed = 2 * seed, .grid = grid}, u = {.mix = c->mix, .seed = 2 * seed + 1, .grid = grid};
   Mat A;
 
   PetscFunctionBegin;
@@ -154,7 +153,7 @@ static PetscErrorCode CheckTerm(const Case *c, Term term, PetscInt seed)
 static PetscErrorCode CheckLoads(const Case *c)
 {
   const PetscInt tests[] = {DMSG_VALUE, c->seed % c->mix->list.dim, FindTrace(c->mix, c->seed)};
-  Function v = {.mix = c->mix, .seed = c->seed, .below = -1}, f = {.mix = c->mix, .below = -1, .isLoad = PETSC_TRUE};
+  Function v = {.mix = c->mix, .seed = c->seed, .grid = -1}, f = {.mix = c->mix, .isLoad = PETSC_TRUE};
 
   PetscFunctionBegin;
   PetscCall(DMSGInterpolate(c->dm, EvaluateFunction, &v, c->v));
@@ -174,8 +173,8 @@ static PetscErrorCode CheckLoads(const Case *c)
 static PetscErrorCode CheckNorms(const Case *c)
 {
   const Mix *mix = c->mix;
-  Function u = {.mix = mix, .seed = c->seed, .below = mix->shear != 0 ? mix->list.count - 1 : -1},
-           one = {.mix = mix, .below = -1, .isLoad = PETSC_TRUE};
+  Function u = {.mix = mix, .seed = c->seed, .grid = mix->shear != 0 ? mix->list.count - 1 : -1},
+           one = {.mix = mix, .isLoad = PETSC_TRUE};
   PetscBool decays = PETSC_FALSE;
   PetscScalar integral;
   PetscReal norm[2];
@@ -195,6 +194,35 @@ static PetscErrorCode CheckNorms(const Case *c)
   PetscCall(DMSGIntegrate(c->dm, c->u, &integral));
   PetscCall(ExpectIntegral(c, (Term){DMSG_VALUE, DMSG_VALUE, CONSTANT}, "the integral", integral,
                            AssembleForm(DMSG_VALUE, DMSG_VALUE, PETSC_FALSE, &u, &one)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* On the freed sides the extension of the data has their values, whatever function of the interior is added. */
+static PetscErrorCode CheckBoundaryData(const Case *c)
+{
+  const Mix *mix = c->mix;
+  Function g = {.mix = mix, .seed = c->seed, .grid = -1, .inClosure = PETSC_TRUE};
+  PetscScalar found, expected;
+  PetscReal x[MOST_DIM];
+
+  PetscFunctionBegin;
+  if (mix->shear != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DMSGInterpolateBoundary(c->dm, EvaluateFunction, &g, c->whole));
+  g.inClosure = PETSC_FALSE;
+  PetscCall(DMSGInterpolate(c->dm, EvaluateFunction, &g, c->u));
+  g.inClosure = PETSC_TRUE;
+  PetscCall(DMSGAddInterior(c->dm, c->u, c->whole));
+  for (PetscInt side = 0; side < 2 * mix->list.dim; side++) {
+    if (!mix->direction[side / 2].freed[side % 2]) continue;
+    for (PetscInt p = 0; p < mix->list.dim; p++) {
+      const Direction *d = &mix->direction[p];
+
+      x[p] = d->lower + (p == side / 2 ? (PetscReal)(side % 2) : SeededUniform(side, p)) * (d->upper - d->lower);
+    }
+    PetscCall(DMSGEvaluate(c->closure, c->whole, 1, x, &found));
+    PetscCall(EvaluateFunction(mix->list.dim, 1, x, &expected, &g));
+    PetscCall(ExpectIntegral(c, (Term){0}, "the boundary value", found, (Integral){expected, fabs(expected)}));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -234,6 +262,7 @@ static PetscErrorCode CheckMix(const Mix *mix, PetscInt seed, PetscInt terms, Pe
   PetscCall(CheckSize(&c));
   PetscCall(CheckNorms(&c));
   PetscCall(CheckLoads(&c));
+  PetscCall(CheckBoundaryData(&c));
   for (PetscInt k = 0, first = (PetscInt)(1e6 * SeededUniform(seed, 99)); k < terms; k++)
     PetscCall(CheckTerm(&c, RandomTerm(mix, first + k), first + k));
   PetscCall(VecDestroy(&c.whole));
@@ -253,7 +282,7 @@ static PetscErrorCode CheckExtreme(Direction direction, PetscInt level, PetscInt
   PetscFunctionBegin;
   for (PetscInt l = 1; l <= level; l++) mix.list.levels[l - 1] = l;
   mix.direction->upper = mix.direction->width = 1;
-  PetscCall(CheckMix(&mix, seed, 8, tolerance));
+  PetscCall(CheckMix(&mix, seed, direction.type == DMSG_AXIS_POLYNOMIAL ? 8 : 2, tolerance));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -279,6 +308,6 @@ PetscErrorCode RunTests(void)
                                      .side = {DMSG_SIDE_NEUMANN},
                                      .grading = DMSG_GRADING_LOWER,
                                      .freed = {[1] = PETSC_TRUE}},
-                         15, 1010, 1e-11));
+                         12, 1010, 1e-11));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

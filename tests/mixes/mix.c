@@ -96,13 +96,20 @@ PetscErrorCode CreateDM(const Mix *mix, DM *dm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool IsAbove(const LevelList *list, PetscInt a, PetscInt b)
+{
+  for (PetscInt p = 0; p < list->dim; p++)
+    if (list->levels[a * list->dim + p] < list->levels[b * list->dim + p]) return PETSC_FALSE;
+  return (PetscBool)(a != b);
+}
+
+/* A member has a part in every coarser function, so the blocks with none above them are enough. */
 static PetscBool HasBlock(const Function *f, PetscInt block)
 {
-  const LevelList *list = &f->mix->list;
-
-  for (PetscInt p = 0; p < list->dim && f->below >= 0; p++)
-    if (list->levels[block * list->dim + p] > list->levels[f->below * list->dim + p]) return PETSC_FALSE;
-  return (PetscBool)(!f->isLoad || !block);
+  if (f->grid >= 0) return (PetscBool)(block == f->grid);
+  for (PetscInt other = 0; other < f->mix->list.count; other++)
+    if (IsAbove(&f->mix->list, other, block)) return PETSC_FALSE;
+  return PETSC_TRUE;
 }
 
 static Member MemberOf(const Function *f, PetscInt block, PetscInt p)

@@ -13,11 +13,10 @@ typedef struct {
   PetscReal shear; /* the map adds this times the last coordinate to the first, and then doubles that; 0 for no map */
 } Mix;
 
-/* The sum of a product of members over the blocks, or over those below one of them. With no blocks it is one product of
-   level 0. */
+/* A seeded function of the space or of one of its full grids; a load is the product of members of level 0. */
 typedef struct {
   const Mix *mix;
-  PetscInt seed, below; /* -1 for all blocks */
+  PetscInt seed, grid; /* a block, or -1 for the whole space */
   PetscBool inClosure, isLoad;
 } Function;
 

@@ -53,7 +53,7 @@ static PetscErrorCode FactorStiffness(SGAxis axis)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Integration by parts leaves boundary terms only on an interval that is not periodic by its modes. */
+/* Waves and functions on the whole line have no ends, so integration by parts leaves them no boundary terms. */
 PetscErrorCode SGSpectralCreateSlopeChange(SGAxis axis, SGSweep *forward, SGSweep *transpose, void **storage)
 {
   const SGSpectral *s = axis->data;
@@ -69,18 +69,18 @@ PetscErrorCode SGSpectralCreateSlopeChange(SGAxis axis, SGSweep *forward, SGSwee
 static void Evaluate(const Builder *b, Point point)
 {
   const SGSpectral *s = b->axis->data;
-  const PetscInt n = b->functions;
+  const PetscInt n = b->functions, modes = SGSpectralDegree(&b->axis->settings, b->request.level) + 1;
   PetscInt cell = 0;
 
   while (cell + 1 < s->cells && point.distance >= s->vertex[cell + 1] - point.vertex) cell++;
   const double halfWidth = SGHalfWidth(s, cell);
-  SGSpectralModes(s, s->modes, (point.vertex - s->vertex[cell] + point.distance) / halfWidth - 1, b->modes[0],
+  SGSpectralModes(s, modes, (point.vertex - s->vertex[cell] + point.distance) / halfWidth - 1, b->modes[0],
                   b->modes[1]);
   for (int a = 0; a < 2; a++) {
     const double scale = 1 / sqrt(halfWidth * s->density) / (a ? halfWidth : 1);
 
     for (PetscInt i = 0; i < n; i++)
-      b->sloped[a][i] = b->taken[a][i] = scale * SGDot(s->modes, SGCellCoefficients(s, i, cell), b->modes[a]);
+      b->sloped[a][i] = b->taken[a][i] = scale * SGDot(modes, SGCellCoefficients(s, i, cell), b->modes[a]);
     for (PetscInt i = 0; i < n && b->request.bySlopes; i++)
       SGAddMultiple(n - i - 1, -b->sloped[a][i], s->toSlopes + i * (s->size + 1) + 1, b->sloped[a] + i + 1);
   }

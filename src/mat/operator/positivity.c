@@ -128,6 +128,20 @@ static PetscBool LowerTermsHaveSign(const Mat_SGOperator *op, PetscReal sign)
   return (PetscBool)(least.lambda >= 0);
 }
 
+/* The size of the form on its slowest functions. Where the first one is a constant, the next level stands in. */
+static PetscReal EnergyScale(SGSpace space, const SGHelmholtz *mean)
+{
+  PetscReal scale = SGCoarsestEnergy(space, mean);
+
+  for (PetscInt p = 0; p < space->dim; p++) {
+    const SGAxis axis = space->axis[p];
+
+    if (mean->alpha[p] != 0 && axis->kind->rayleighQuotient(axis, 1) == 0)
+      scale += fabs(mean->alpha[p]) * axis->kind->rayleighQuotient(axis, 2) * SGSpaceUnitMass(space);
+  }
+  return scale;
+}
+
 static PetscErrorCode Examine(Mat_SGOperator *op)
 {
   SGHelmholtz mean;
@@ -140,7 +154,7 @@ static PetscErrorCode Examine(Mat_SGOperator *op)
   PetscCall(ExamineTensor(op, sign, &hasSign));
   op->energy = 0;
   SGForEachTerm (t, &op->list)
-    if (SGFormOf(t) != MATSG_FORM_GALERKIN) op->energy = sign * SGCoarsestEnergy(op->on.space, &mean);
+    if (SGFormOf(t) != MATSG_FORM_GALERKIN) op->energy = sign * EnergyScale(op->on.space, &mean);
   if (op->energy != 0 && !(hasSign && LowerTermsHaveSign(op, sign))) op->energy = 0;
   op->examined = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
