@@ -34,5 +34,7 @@ SG_INLINE SGLanes SGSparseSum(const SGSparse *A, PetscInt begin, PetscInt end, c
 /* y = A x, and y += A x. The two must not overlap. */
 PETSC_INTERN void SGSparseMult(const SGSparse *A, const SGLanes *x, SGRows y);
 PETSC_INTERN void SGSparseMultAdd(const SGSparse *A, const SGLanes *x, SGRows y);
+/* y = A^T x. */
+PETSC_INTERN void SGSparseMultTranspose(const SGSparse *A, const SGLanes *x, SGLanes *y);
 
 PETSC_INTERN void SGCopyRows(PetscInt count, SGRows from, SGRows to);

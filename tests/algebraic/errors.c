@@ -36,6 +36,43 @@ static PetscErrorCode CheckSettings(DM dm, Mat A)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Diffusion and drift along a chain with free ends, scaled so that rounding hides its zero pivot. */
+static PetscErrorCode CheckSingularFactor(PetscInt seed, PetscReal drift)
+{
+  enum { NODES = 30 };
+  PCFailedReason reason;
+  Mat chain, product;
+  Vec b, x;
+  PC pc;
+
+  PetscFunctionBegin;
+  PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, NODES, NODES, 3, NULL, &chain));
+  for (PetscInt i = 0; i + 1 < NODES; i++) {
+    const PetscReal a = 1 + SeededUniform(seed, i);
+    const PetscScalar edge[] = {a - drift, drift - a, -a - drift, a + drift};
+
+    PetscCall(MatSetValues(chain, 2, (PetscInt[]){i, i + 1}, 2, (PetscInt[]){i, i + 1}, edge, ADD_VALUES));
+  }
+  PetscCall(MatAssemblyBegin(chain, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(chain, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatScale(chain, 1e9));
+  PetscCall(MatCreateSGKronecker(PETSC_COMM_WORLD, 2, 1, NULL, (Mat[]){chain, chain}, &product));
+  PetscCall(MatCreateVecs(product, &x, &b));
+  PetscCall(VecSet(b, 1));
+  PetscCall(PCCreate(PETSC_COMM_WORLD, &pc));
+  PetscCall(PCSetType(pc, PCSG_COMBI));
+  PetscCall(PCSetOperators(pc, product, product));
+  PetscCall(PCApply(pc, b, x));
+  PetscCall(PCGetFailedReason(pc, &reason));
+  Expect(reason != PC_NOERROR, "A singular factor with the drift %g passes", (double)drift);
+  PetscCall(PCDestroy(&pc));
+  PetscCall(VecDestroy(&b));
+  PetscCall(VecDestroy(&x));
+  PetscCall(MatDestroy(&product));
+  PetscCall(MatDestroy(&chain));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CheckErrors(void)
 {
   PetscScalar value;
@@ -66,5 +103,6 @@ PetscErrorCode CheckErrors(void)
   PetscCall(DMDestroy(&dm));
   PetscCall(MatDestroy(&A));
   PetscCall(MatDestroy(&M));
+  for (PetscInt seed = 0; seed < 8; seed++) PetscCall(CheckSingularFactor(seed, seed % 2 ? 0.3 : 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,52 +8,16 @@
 /* The share of a rank's memory that one Cholesky factor may take: a round number that leaves room for several. */
 static const double memoryShare = 0.2;
 
-static void SolveByFactor(const void *context, const SGTile *tile)
+static void SolveTile(const void *inverse, const SGTile *tile)
 {
-  const SGInverse *inverse = context;
-
   for (PetscInt b = 0; b < tile->bundles; b++)
-    SGSupernodalSolve(inverse->factor, SGTileRows(tile, 0, 1, b), tile->scratch);
+    SGInverseSolve(inverse, PETSC_FALSE, SGTileRows(tile, 0, 1, b), tile->scratch);
 }
 
-static void SolveByCycle(const void *context, const SGTile *tile)
+static void SolveTileTransposed(const void *inverse, const SGTile *tile)
 {
-  const SGInverse *inverse = context;
-
-  for (PetscInt b = 0; b < tile->bundles && !inverse->outcome->failed; b++) {
-    const int iterations = SGLaneCG(&inverse->cycle, SGTileRows(tile, 0, 1, b), tile->scratch);
-
-    inverse->outcome->failed = iterations < 0 ? PETSC_TRUE : PETSC_FALSE;
-    inverse->outcome->iterations = PetscMax(inverse->outcome->iterations, iterations);
-  }
-}
-
-static PetscErrorCode SolveLanesByLU(const SGInverse *inverse, PetscBool transpose, const SGTile *tile)
-{
-  PetscFunctionBegin;
-  for (PetscInt pole = 0; pole < tile->bundles * SGLaneCount(); pole++) {
-    const SGRows rows = SGTileRows(tile, 0, 1, pole / SGLaneCount());
-    PetscScalar *entry;
-
-    PetscCall(VecGetArrayWrite(inverse->luWork[0], &entry));
-    for (PetscInt i = 0; i < tile->size[1]; i++) entry[i] = rows.first[i * rows.stride + pole % SGLaneCount()];
-    PetscCall(VecRestoreArrayWrite(inverse->luWork[0], &entry));
-    PetscCall((transpose ? MatSolveTranspose : MatSolve)(inverse->lu, inverse->luWork[0], inverse->luWork[1]));
-    PetscCall(VecGetArray(inverse->luWork[1], &entry));
-    for (PetscInt i = 0; i < tile->size[1]; i++) rows.first[i * rows.stride + pole % SGLaneCount()] = entry[i];
-    PetscCall(VecRestoreArray(inverse->luWork[1], &entry));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void SolveByLU(const void *context, const SGTile *tile)
-{
-  if (SolveLanesByLU(context, PETSC_FALSE, tile)) ((const SGInverse *)context)->outcome->failed = PETSC_TRUE;
-}
-
-static void SolveTransposeByLU(const void *context, const SGTile *tile)
-{
-  if (SolveLanesByLU(context, PETSC_TRUE, tile)) ((const SGInverse *)context)->outcome->failed = PETSC_TRUE;
+  for (PetscInt b = 0; b < tile->bundles; b++)
+    SGInverseSolve(inverse, PETSC_TRUE, SGTileRows(tile, 0, 1, b), tile->scratch);
 }
 
 static PetscErrorCode GetMap(const SGInverse *inverse, PetscBool transpose, SGFactorMap *map)
@@ -63,13 +27,11 @@ static PetscErrorCode GetMap(const SGInverse *inverse, PetscBool transpose, SGFa
   PetscFunctionBegin;
   PetscCall(SGMatGetSparse(inverse->A, &A));
   map->single = A.start[1] ? 1 / A.value[0] : 0;
-  map->sweep =
-      (SGSweep){.kernel = SolveByFactor, .context = inverse, .arrays = 1, .scratch = 1, .flops = inverse->flops};
-  if (inverse->lu) map->sweep.kernel = transpose ? SolveTransposeByLU : SolveByLU;
-  else if (inverse->hierarchy) {
-    map->sweep.kernel = SolveByCycle;
-    map->sweep.scratch = (PetscInt)(SGLaneCGWorkSize(&inverse->cycle) / (size_t)A.rows) + 1;
-  }
+  map->sweep = (SGSweep){.kernel = transpose ? SolveTileTransposed : SolveTile,
+                         .context = inverse,
+                         .arrays = 1,
+                         .scratch = (PetscInt)((SGInverseWorkRows(inverse) + (size_t)A.rows - 1) / (size_t)A.rows),
+                         .flops = inverse->flops};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -84,7 +46,6 @@ PetscErrorCode SGInversesSolve(const SGInverses *inverses, Mat A, PetscBool tran
 {
   SGKronecker *product;
   SGFactorMap *map;
-  int failed;
 
   PetscFunctionBegin;
   PetscCall(SGKroneckerGet(A, &product));
@@ -96,11 +57,15 @@ PetscErrorCode SGInversesSolve(const SGInverses *inverses, Mat A, PetscBool tran
   PetscCall(PetscFree(map));
   PetscCall(SGPoolEmpty(&product->pencils->pool)); /* or every component would keep its own */
 
-  failed = product->coefficient[0] == 0;
-  for (PetscInt p = 0; p < product->dim; p++)
-    failed |= product->factor[p] && Find(inverses, product->factor[p])->outcome->failed;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)pc)));
-  PetscCall(PCSetFailedReason(pc, failed ? PC_FACTOR_OTHER : PC_NOERROR));
+  int singular = product->coefficient[0] == 0, failed = singular;
+  for (PetscInt p = 0; p < product->dim; p++) {
+    if (!product->factor[p]) continue;
+    singular |= Find(inverses, product->factor[p])->outcome->singular;
+    failed |= Find(inverses, product->factor[p])->outcome->failed;
+  }
+  int worst = singular + failed;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)pc)));
+  PetscCall(PCSetFailedReason(pc, worst == 2 ? PC_FACTOR_NUMERIC_ZEROPIVOT : worst ? PC_FACTOR_OTHER : PC_NOERROR));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,7 +1,8 @@
 /* The direct solver for a single Kronecker product, which sgcombi and sgfdm share. */
 #pragma once
 
-#include "pc/product/inverse.h"
+#include "mat/kronecker/kronecker.h"
+#include "multilevel/inverse.h"
 
 /* The inverses of the factors of this rank's components, each made once. */
 typedef struct {
