@@ -10,37 +10,45 @@ static const char help[] = "Computes the covariance of u, where -Laplace u = f f
 #include "support/report.h"
 #include <petscsg.h>
 
-/* Both directions of the product are the same domain. The library chooses the coarse levels by an estimate of the
-   error, which needs a symmetric matrix. For any other, spend a million pairs of nodes, which is all
-   of them up to 1000 nodes. */
-static PetscErrorCode CreateSpace(const Domain *domain, DM *dm)
+/* A solve on more unknowns than this takes gigabytes. */
+#define MOST_STORED 5e7
+
+/* Both directions of the product are the same domain. The library chooses the pairs of levels for the load, which is
+   L L^T if it has low rank, and else comes from the kernel. */
+static PetscErrorCode CreateSpace(const Domain *domain, Kernel *kernel, Mat L, DM *dm)
 {
-  const PetscInt coarseSize = domain->symmetric ? PETSC_DECIDE : PetscMax(10, 1000000 / domain->size);
+  PetscReal tolerance = PETSC_DEFAULT;
   PetscInt dim;
 
   PetscFunctionBeginUser;
+  PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "Accuracy", NULL);
+  PetscCall(PetscOptionsReal("-tolerance", "Relative error against the full product", NULL, 0.05, &tolerance, NULL));
+  PetscOptionsEnd();
   PetscCall(DMSGCreate(PETSC_COMM_WORLD, 2, 1, dm));
   for (PetscInt p = 0; p < 2; p++) PetscCall(DMSGSetAxisMatrices(*dm, p, domain->stiffness, domain->mass));
-  PetscCall(DMSGSetAMGCoarsening(*dm, PETSCSG_COARSEN_RUGE_STUEBEN, PETSC_DEFAULT, coarseSize, PETSC_DEFAULT));
+  PetscCall(L ? DMSGSetCovarianceFactor(*dm, L) : DMSGSetCovarianceKernel(*dm, EvaluateKernel, kernel));
+  PetscCall(DMSGSetSparseTolerance(*dm, tolerance));
+  if (domain->mesh.dim == 3) /* the default's levels fill in there */
+    PetscCall(DMSGSetAMGCoarsening(*dm, PETSCSG_COARSEN_HMIS, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(DMSetFromOptions(*dm));
   PetscCall(DMGetDimension(*dm, &dim));
   PetscCheck(dim == 2, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "A covariance has two directions; drop -dm_sg_dim");
-  PetscCall(DMSetUp(*dm));
   PetscFunctionReturn(0);
 }
 
-/* A rough kernel is sampled at pairs of nodes. A smooth one is L L^T for an L of few columns. */
-static PetscErrorCode ComputeLoad(DM dm, Kernel *kernel, Vec b)
+/* A set that the library has chosen is streamed if it is large. The user's own is stored. */
+static PetscErrorCode DecideToStream(DM dm, PetscInt64 unknowns, PetscBool *stream)
 {
-  Mat L = NULL;
+  DMSGLevelSetType type;
+  PetscInt coarseSize;
 
   PetscFunctionBeginUser;
-  if (kernel->load == LOAD_INTERPOLATE) PetscCall(DMSGComputeKernelLoad(dm, EvaluateKernel, kernel, b));
-  else {
-    PetscCall(CreateLoadFactor(kernel, &L));
-    PetscCall(DMSGComputeLowRankLoad(dm, (Mat[]){L, L}, b));
-  }
-  PetscCall(MatDestroy(&L));
+  PetscCall(DMSGGetLevelSetType(dm, &type));
+  PetscCall(DMSGGetAMGCoarsening(dm, NULL, NULL, &coarseSize, NULL));
+  *stream = (PetscBool)((double)unknowns > MOST_STORED && type == DMSG_LEVELSET_REGULAR && coarseSize == PETSC_DECIDE);
+  PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "Storage", NULL);
+  PetscCall(PetscOptionsBool("-stream", "Solves for the variance and the row alone", NULL, *stream, stream, NULL));
+  PetscOptionsEnd();
   PetscFunctionReturn(0);
 }
 
@@ -68,38 +76,62 @@ static PetscErrorCode CreateSolver(Mat A, KSP *ksp)
   PetscFunctionReturn(0);
 }
 
-/* U is never formed. Its diagonal, the variance, and any one of its rows are fields on the mesh. */
-static PetscErrorCode WriteFields(DM dm, Vec u, const Domain *domain, const Output *output)
+/* A row of U is a field on the mesh. It is read from the coefficients u or, without them, solved for. */
+static PetscErrorCode WriteRow(DM dm, Vec u, const Domain *domain, const Output *output)
 {
   PetscInt unknown;
   Vec field;
 
   PetscFunctionBeginUser;
-  PetscCall(VecCreateSeq(PETSC_COMM_SELF, domain->size, &field));
-  if (*output->varianceFile) {
-    PetscCall(DMSGEvaluateDiagonal(dm, u, field));
-    PetscCall(DomainWriteFields(domain, 1, &field, (const char *[]){"variance"}, output->varianceFile));
-  }
-  if (*output->rowFile) {
-    PetscCall(DomainFindUnknown(domain, output->row, &unknown));
-    if (unknown < 0) PetscCall(VecZeroEntries(field)); /* u = 0 on the boundary */
-    else PetscCall(DMSGEvaluateRow(dm, u, 1, (PetscInt[]){unknown, 0}, field));
-    PetscCall(DomainWriteFields(domain, 1, &field, (const char *[]){"covariance"}, output->rowFile));
-  }
+  if (!*output->rowFile) PetscFunctionReturn(0);
+  PetscCall(MatCreateVecs(domain->stiffness, &field, NULL));
+  PetscCall(DomainFindUnknown(domain, output->row, &unknown));
+  if (unknown < 0) PetscCall(VecZeroEntries(field)); /* u = 0 on the boundary */
+  else if (u) PetscCall(DMSGEvaluateRow(dm, u, 1, (PetscInt[]){unknown, 0}, field));
+  else PetscCall(DMSGSolveCovarianceRows(dm, 1, &unknown, &field));
+  PetscCall(DomainWriteFields(domain, 1, &field, (const char *[]){"covariance"}, output->rowFile));
   PetscCall(VecDestroy(&field));
+  PetscFunctionReturn(0);
+}
+
+/* The coefficients of U on the sparse product, from which any entry can be read. */
+static PetscErrorCode SolveStored(DM dm, Kernel *kernel, Mat L, Vec *u)
+{
+  PetscScalar energy;
+  Mat A;
+  Vec b;
+  KSP ksp;
+
+  PetscFunctionBeginUser;
+  PetscCall(DMCreateMatrix(dm, &A)); /* the Kronecker product of the directions' stiffness matrices */
+  PetscCall(MatCreateVecs(A, u, &b));
+  PetscCall(L ? DMSGComputeLowRankLoad(dm, (Mat[]){L, L}, b) : DMSGComputeKernelLoad(dm, EvaluateKernel, kernel, b));
+  PetscCall(ReportSeconds("load"));
+  PetscCall(CreateSolver(A, &ksp));
+  PetscCall(ReportSeconds("setup"));
+  PetscCall(KSPSolve(ksp, b, *u));
+  PetscCall(ReportSeconds("solve"));
+  PetscCall(CheckSolve(ksp));
+  PetscCall(ReportSolve(ksp));
+  PetscCall(VecDot(b, *u, &energy));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "energy: %.10e\n", (double)energy));
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(VecDestroy(&b));
+  PetscCall(MatDestroy(&A));
   PetscFunctionReturn(0);
 }
 
 int main(int argc, char **argv)
 {
-  PetscScalar energy;
+  PetscReal covarianceError, varianceError;
+  PetscInt64 unknowns;
+  PetscBool stream;
   Domain domain;
   Kernel kernel;
   Output output;
+  Vec variance, u = NULL;
+  Mat L;
   DM dm;
-  Mat A;
-  Vec u, b;
-  KSP ksp;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, help));
   PetscCall(OutputFromOptions(&output));
@@ -107,34 +139,39 @@ int main(int argc, char **argv)
   PetscCall(ReportSeconds(NULL));
   PetscCall(DomainFromOptions(&domain));
   PetscCall(OutputCheck(&output, &domain));
+  PetscCall(MatCreateVecs(domain.stiffness, &variance, NULL));
   PetscCall(ReportSeconds("input"));
 
-  PetscCall(CreateSpace(&domain, &dm));
+  PetscCall(CreateLoadFactor(&kernel, (Load)kernel.load, &L));
+  PetscCall(CreateSpace(&domain, &kernel, L, &dm));
+  PetscCall(DMSGPlanCovariance(dm, &unknowns, NULL, NULL));
+  PetscCall(DecideToStream(dm, unknowns, &stream));
   PetscCall(ReportSeconds("space"));
-  PetscCall(DMCreateMatrix(dm, &A)); /* the Kronecker product of the directions' stiffness matrices */
-  PetscCall(MatCreateVecs(A, &u, &b));
-  PetscCall(ComputeLoad(dm, &kernel, b));
-  PetscCall(ReportSeconds("load"));
-  PetscCall(CreateSolver(A, &ksp));
-  PetscCall(ReportSeconds("setup"));
-  PetscCall(KSPSolve(ksp, b, u));
-  PetscCall(ReportSeconds("solve"));
-  PetscCall(CheckSolve(ksp));
-  PetscCall(WriteFields(dm, u, &domain, &output));
+  if (stream) {
+    PetscCall(DMViewFromOptions(dm, NULL, "-dm_view"));
+    PetscCall(DMSGSolveCovarianceDiagonal(dm, variance));
+    PetscCall(ReportSeconds("solve"));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "unknowns: %" PetscInt64_FMT "\n", unknowns));
+  } else {
+    PetscCall(SolveStored(dm, &kernel, L, &u));
+    if (*output.varianceFile) PetscCall(DMSGEvaluateDiagonal(dm, u, variance));
+  }
+  if (*output.varianceFile)
+    PetscCall(DomainWriteFields(&domain, 1, &variance, (const char *[]){"variance"}, output.varianceFile));
+  PetscCall(WriteRow(dm, u, &domain, &output));
   PetscCall(ReportSeconds("output"));
 
-  PetscCall(ReportReferenceError(dm, u, &kernel));
+  /* What the sparse product loses, which no residual shows. */
+  PetscCall(DMSGPlanCovariance(dm, NULL, &covarianceError, &varianceError));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error_estimate: %.3e\nvariance_error_estimate: %.3e\n",
+                        (double)(stream ? varianceError : covarianceError), (double)varianceError));
   PetscCall(ReportMemory());
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "nodes: %" PetscInt_FMT "\n", domain.size));
-  PetscCall(ReportSolve(ksp));
-  PetscCall(ReportSparseError(dm)); /* what the sparse product loses, which no residual shows */
-  PetscCall(VecDot(b, u, &energy));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "energy: %.10e\n", (double)energy));
+  PetscCall(ReportReferenceError(dm, u, variance, &kernel));
 
-  PetscCall(KSPDestroy(&ksp));
-  PetscCall(VecDestroy(&b));
+  PetscCall(VecDestroy(&variance));
   PetscCall(VecDestroy(&u));
-  PetscCall(MatDestroy(&A));
+  PetscCall(MatDestroy(&L));
   PetscCall(DMDestroy(&dm));
   PetscCall(DomainDestroy(&domain));
   PetscCall(PetscFinalize());

@@ -82,11 +82,54 @@ PETSC_EXTERN PetscErrorCode DMSGGetAxisNumLevels(DM dm, PetscInt direction, Pets
 PETSC_EXTERN PetscErrorCode DMSGGetAxisLevel(DM dm, PetscInt direction, PetscInt level, Mat *stiffness,
                                              Mat *prolongation, const PetscInt *nodes[]);
 
+/* Sets the relative error against the full product that the default level set on algebraic axes may have, as
+   -dm_sg_sparse_tolerance does. It holds for a covariance's load if one is set, and else for a constant load. Logically
+   collective, before DMSetUp().
+     dm - the DMSG
+     tolerance - from 1e-8 to below 1, or PETSC_DEFAULT for 0.05 */
+PETSC_EXTERN PetscErrorCode DMSGSetSparseTolerance(DM dm, PetscReal tolerance);
+
+/* Gets that tolerance. Not collective.
+     dm - the DMSG
+     tolerance - gets it */
+PETSC_EXTERN PetscErrorCode DMSGGetSparseTolerance(DM dm, PetscReal *tolerance);
+
 /* Estimates what the sparse set loses against the full product, which no residual shows. Collective.
      dm - the DMSG
-     error - gets the relative error in energy for a constant load, or -1 if a stiffness matrix is not symmetric
-       positive definite. Rough loads lose more */
+     error - gets the relative error of the covariance, if its load is set. Otherwise it is that for a constant load, in
+       energy if the stiffness matrices are symmetric, and -1 if one is singular, or symmetric and not definite */
 PETSC_EXTERN PetscErrorCode DMSGEstimateSparseError(DM dm, PetscReal *error);
+
+/* Says that the problem is a covariance's, (A (x) A) U = M K M^T, with the stiffness and mass matrices that both
+   directions share. The level set and the estimates then follow this load. Logically collective, before DMSetUp().
+     dm - the DMSG
+     f, ctx - the symmetric kernel K and its context, which must last as long as the DM, and not change */
+PETSC_EXTERN PetscErrorCode DMSGSetCovarianceKernel(DM dm, PetscSGNodeFunction *f, void *ctx);
+
+/* Does the same for (A (x) A) U = L L^T. Collective, before DMSetUp().
+     dm - the DMSG
+     factor - L, whose columns are load vectors; placed and kept as in DMSGSetAxisMatrices() */
+PETSC_EXTERN PetscErrorCode DMSGSetCovarianceFactor(DM dm, Mat factor);
+
+/* Makes the hierarchy and chooses the level set for a covariance's load, unless that is done. The settings are then
+   fixed. Unlike DMSetUp(), which may follow, it needs no room for vectors on the set. Collective.
+     dm - the DMSG
+     unknowns - gets the length that those vectors would have; may be NULL
+     covarianceError, varianceError - get estimates of the relative l2 error against the full product, over all pairs
+       of nodes and over the diagonal; may be NULL */
+PETSC_EXTERN PetscErrorCode DMSGPlanCovariance(DM dm, PetscInt64 *unknowns, PetscReal *covarianceError,
+                                               PetscReal *varianceError);
+
+/* Solves for the variance on a symmetric level set, without storing the covariance. It needs no DMSetUp(). Collective.
+     dm - a DMSG with a covariance's load
+     field - gets entry i for each node i; sequential, or distributed in any way */
+PETSC_EXTERN PetscErrorCode DMSGSolveCovarianceDiagonal(DM dm, Vec field);
+
+/* Solves likewise for rows of the covariance. They are those of the full product, whatever the set. Collective.
+     dm - a DMSG with a covariance's load
+     n, rows - the number of rows and their nodes, the same on every rank. One call for many is far faster
+     fields - n vectors, which get them, as in DMSGSolveCovarianceDiagonal() */
+PETSC_EXTERN PetscErrorCode DMSGSolveCovarianceRows(DM dm, PetscInt n, const PetscInt rows[], const Vec fields[]);
 
 /* Computes the load sum_r (x)_p factors[p][:, r]. Collective.
      dm - the DMSG
@@ -95,7 +138,9 @@ PETSC_EXTERN PetscErrorCode DMSGEstimateSparseError(DM dm, PetscReal *error);
      b - a global vector, which gets the load */
 PETSC_EXTERN PetscErrorCode DMSGComputeLowRankLoad(DM dm, const Mat factors[], Vec b);
 
-/* Computes the load of the sparse interpolant of f, which is sampled on the component grids only. Collective.
+/* Computes the load of a kernel. For two directions with one mass matrix that is the finest level's load, restricted to
+   each block, so any correlation length is right. Otherwise it is the load of the sparse interpolant of f, which is
+   sampled on the component grids and must be smooth on them. Collective.
      dm - a DMSG whose axes have mass matrices
      f, ctx - the kernel and its context
      b - a global vector, which gets the load */

@@ -300,6 +300,7 @@ PetscErrorCode RunTests(void)
   for (int which = 0; which < CASES; which++) PetscCall(CheckCase((Case)which));
   PetscCall(CheckCylinder());
   PetscCall(CheckPivotedCholesky());
+  PetscCall(CheckCovariances());
   PetscCall(CheckErrors());
   PetscFunctionReturn(PETSC_SUCCESS);
 }

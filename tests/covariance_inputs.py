@@ -153,7 +153,8 @@ def solves() -> None:
         mean = np.linalg.solve(matrix.toarray(), np.ones(30))
         assert abs(result["energy"] / mean.sum()**2 - 1) < 1e-6 and result["iterations"] <= 2, result
         assert np.allclose(np.loadtxt("variance.txt"), mean**2, rtol=1e-6, atol=0)
-    solve("-stiffness", save(chain(1, 0.3)), "-dm_sg_amg_coarse_size", 10, warning="no estimate")
+    result = solve("-stiffness", save(chain(1, 0.3)), "-dm_sg_amg_coarse_size", 10, "-exact", "full")
+    assert 0.5 < result["error_estimate"] / result["error_rel"] < 2, result
     refuses("is singular", "-stiffness", save(chain(0)), "-ksp_type", "preonly")
     refuses("is singular", "-stiffness", save(scipy.sparse.block_diag([chain(1), chain(0, 0.3).T])))
     scale = scipy.sparse.diags(np.linspace(1, 2, 30))  # so that no sum shows it

@@ -52,26 +52,6 @@ PetscErrorCode ReportMemory(void)
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode ReportSparseError(DM dm)
-{
-  PetscInt dim, levels, mostLevels = 1;
-  PetscReal estimate;
-
-  PetscFunctionBeginUser;
-  PetscCall(DMGetDimension(dm, &dim));
-  for (PetscInt p = 0; p < dim; p++) {
-    PetscCall(DMSGGetAxisNumLevels(dm, p, &levels));
-    mostLevels = PetscMax(mostLevels, levels);
-  }
-  PetscCall(DMSGEstimateSparseError(dm, &estimate));
-  if (mostLevels == 1) estimate = 0; /* the product is full */
-  if (estimate >= 0) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error_estimate: %.3e\n", (double)estimate));
-  else
-    PetscCall(Warn("there is no estimate of the sparse set's error, since the matrix is not symmetric positive "
-                   "definite. It may be large; measure it with -exact, and lower it with -dm_sg_amg_coarse_size\n"));
-  PetscFunctionReturn(0);
-}
-
 PetscErrorCode ComputeMaximumError(DM dm, Vec u, DMSGFunction *exact, void *ctx, PetscReal *error)
 {
   Vec difference, values;

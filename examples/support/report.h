@@ -12,9 +12,6 @@ PetscErrorCode ReportSeconds(const char step[]);
 /* Prints "gigabytes", the sum of the ranks' peak memory. */
 PetscErrorCode ReportMemory(void);
 
-/* Prints "error_estimate" for a DMSG with algebraic axes, or warns that there is none. */
-PetscErrorCode ReportSparseError(DM dm);
-
 /* The largest difference between u and the function at the grid points. */
 PetscErrorCode ComputeMaximumError(DM dm, Vec u, DMSGFunction *exact, void *ctx, PetscReal *error);
 

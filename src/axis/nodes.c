@@ -60,6 +60,7 @@ PetscErrorCode SGAxisGetNodes(SGAxis axis, SGNodes *out)
   for (PetscInt l = top; l > 1; l--) {
     PetscCall(MatTranspose(nodes->prolongation[l], MAT_INITIAL_MATRIX, &nodes->restriction[l]));
     PetscCall(SGMatGetSparse(nodes->prolongation[l], &nodes->P[l]));
+    PetscCall(SGMatGetSparse(nodes->restriction[l], &nodes->R[l]));
     if (nodes->node[l]) PetscCall(FindNodesBelow(nodes, l));
   }
   *out = axis->nodes = nodes;
@@ -134,7 +135,7 @@ PetscErrorCode SGNodesCreateSweeps(SGNodes nodes, const SGLevelMatrices matrix, 
   for (PetscInt l = 1; l <= top; l++) {
     PetscCall(SGMatGetSparse(matrix[l], &form->A[l]));
     if (l > 1) PetscCall(SGMatGetSparse(prolongation[l], &form->P[l]));
-    if (l > 1) PetscCall(SGMatGetSparse(nodes->restriction[l], &form->R[l]));
+    form->R[l] = nodes->R[l];
     rows += (double)form->A[l].rows;
     entries += (double)form->A[l].start[form->A[l].rows];
     if (l == 1 && rows == 1) sweeps->single = entries > 0 ? form->A[1].value[0] : 0;

@@ -12,6 +12,7 @@ struct _n_SGNodes {
   /* What follows from those. */
   SGLevelMatrices restriction;       /* the transposed prolongations */
   SGSparse P[SG_MAX_LEVELS + 1];     /* the arrays of the prolongations */
+  SGSparse R[SG_MAX_LEVELS + 1];     /* and of the restrictions */
   PetscInt *node[SG_MAX_LEVELS + 1]; /* each level's nodes, numbered as on the finest; NULL if they are not nested */
   /* Made on first use. */
   SGLevelMatrices interpolation;    /* for data that does not vanish on the boundary */

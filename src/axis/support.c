@@ -27,15 +27,15 @@ PetscErrorCode SGSupportDestroy(SGSupport *support)
 }
 
 /* On each level, nodes are sorted by the position of the coarse function that weighs most at them. */
-PetscErrorCode SGOrderNodes(SGNodes nodes, PetscInt order[])
+PetscErrorCode SGOrderNodes(SGNodes nodes, PetscInt level, PetscInt order[])
 {
   const PetscInt *size = nodes->axis->gensys.size;
   PetscInt *position, *key;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc2(size[nodes->axis->gensys.levels], &position, size[nodes->axis->gensys.levels], &key));
+  PetscCall(PetscMalloc2(size[level], &position, size[level], &key));
   for (PetscInt i = 0; i < size[1]; i++) order[i] = i;
-  for (PetscInt l = 2; l <= nodes->axis->gensys.levels; l++) {
+  for (PetscInt l = 2; l <= level; l++) {
     const SGSparse *P = &nodes->P[l];
 
     for (PetscInt k = 0; k < size[l - 1]; k++) position[order[k]] = k;

@@ -17,5 +17,5 @@ PETSC_INTERN PetscErrorCode SGSupportDestroy(SGSupport *support);
 /* Lane k takes node[k * stride]. */
 PETSC_INTERN void SGSupportSetNodes(SGSupport *support, PetscInt lanes, const PetscInt node[], PetscInt stride);
 
-/* The finest level's nodes, in an order in which neighbours share most of their functions. */
-PETSC_INTERN PetscErrorCode SGOrderNodes(SGNodes nodes, PetscInt order[]);
+/* A level's nodes, in an order in which neighbours share most of their functions. */
+PETSC_INTERN PetscErrorCode SGOrderNodes(SGNodes nodes, PetscInt level, PetscInt order[]);

@@ -142,6 +142,12 @@ static PetscErrorCode ReadCoarsening(DM dm, SGOptionItems PetscOptionsObject)
                             "Most nodes that the finest level is paired with, or -1 to decide", setter, size, &size,
                             NULL));
   PetscCall(PetscOptionsInt("-dm_sg_amg_max_levels", "Most levels", setter, levels, &levels, NULL));
+  PetscReal tolerance;
+  PetscBool given;
+  PetscCall(DMSGGetSparseTolerance(dm, &tolerance));
+  PetscCall(PetscOptionsReal("-dm_sg_sparse_tolerance", "Relative error that the level set on algebraic axes may add",
+                             "DMSGSetSparseTolerance", tolerance, &tolerance, &given));
+  if (given) PetscCall(DMSGSetSparseTolerance(dm, tolerance));
   if (type != (PetscEnum)s.coarsening || strength != s.strength || size != s.coarseSize || levels != s.maxLevels)
     PetscCall(DMSGSetAMGCoarsening(dm, (PetscSGCoarsening)type, strength, size, levels));
   PetscFunctionReturn(PETSC_SUCCESS);

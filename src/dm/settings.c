@@ -30,7 +30,7 @@ PetscErrorCode DMSGEdit(DM dm, DM_SG **sg)
   PetscFunctionBegin;
   PetscCall(DMSGRead(dm, sg));
   SGCheckSame(dm->dim);
-  PetscCheck(!(*sg)->space, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONGSTATE,
+  PetscCheck(!(*sg)->space && !(*sg)->accuracy.plan, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONGSTATE,
              "The DMSG is already set up; change its settings before DMSetUp(), or on a copy from DMSGCreateLike()");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,5 @@
 /* From the settings of a DMSG to its axes, its level set and its space. */
 #include "dm/sgimpl.h"
-#include "space/coverage.h"
 #include "space/rule.h"
 
 _Static_assert((int)DMSG_BASIS_GENSYS == (int)SG_GENSYS && (int)DMSG_BASIS_HIERARCHICAL == (int)SG_HIERARCHICAL &&
@@ -35,7 +34,7 @@ PetscInt DMSGFirstEqualAxis(DM dm, PetscInt direction)
   return first;
 }
 
-static PetscErrorCode CheckSettings(DM dm)
+PetscErrorCode DMSGCheckSettings(DM dm)
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)dm);
   const DM_SG *sg = dm->data;
@@ -65,13 +64,14 @@ static PetscErrorCode CheckSettings(DM dm)
                "Direction %" PetscInt_FMT " has a matrix, but the dimension is now %" PetscInt_FMT "; raise it", p,
                dm->dim);
   PetscCall(DMSGCheckAxes(dm));
+  PetscCall(DMSGCheckCovariance(dm));
   SGCheckSame(dm->dim);
   SGEndChecks();
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Beside an axis with a given number of levels, the others have that of the DM. */
-static PetscErrorCode CreateAxes(DM dm, SGAxis axis[])
+PetscErrorCode DMSGCreateAxes(DM dm, const SGHierarchySettings *multigrid, SGAxis axis[])
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)dm);
   const DM_SG *sg = dm->data;
@@ -82,7 +82,7 @@ static PetscErrorCode CreateAxes(DM dm, SGAxis axis[])
   for (PetscInt p = 0; p < dm->dim; p++) {
     axis[p] = axis[DMSGFirstEqualAxis(dm, p)];
     if (axis[p]) axis[p]->references++;
-    else PetscCall(SGAxisCreate(comm, &sg->axis[p], levels, &sg->multigrid, &axis[p]));
+    else PetscCall(SGAxisCreate(comm, &sg->axis[p], levels, multigrid, &axis[p]));
     mass *= axis[p]->unitMass;
   }
   PetscCheck(
@@ -92,7 +92,7 @@ static PetscErrorCode CreateAxes(DM dm, SGAxis axis[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateLevelSet(DM dm, const SGAxis axis[], SGLevelSet *set)
+PetscErrorCode DMSGCreateLevelSet(DM dm, const SGAxis axis[], SGLevelSet *set)
 {
   const DM_SG *sg = dm->data;
   const SGRule rule = {(SGRuleType)sg->setType, dm->dim, sg->level, sg->weight, DMSGIsOrthogonal(dm) ? NULL : axis};
@@ -104,41 +104,31 @@ static PetscErrorCode CreateLevelSet(DM dm, const SGAxis axis[], SGLevelSet *set
     sg->list->references++;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (rule.bySize && sg->setType == DMSG_LEVELSET_REGULAR && !sg->givenCoarseSize)
-    PetscCall(SGChooseBaseSize(PetscObjectComm((PetscObject)dm), dm->dim, axis, sg->weight));
   PetscCall(PetscMalloc1(dm->dim, &extent));
-  for (PetscInt p = 0; p < dm->dim; p++) extent[p] = *SGAxisExtent(axis[p], (SGBasis)sg->basis);
+  for (PetscInt p = 0; p < dm->dim; p++) {
+    extent[p] = *SGAxisExtent(axis[p], (SGBasis)sg->basis);
+    /* A covariance's set need not be stored, so its size is checked only with the space. */
+    for (PetscInt l = 1; l <= extent[p].levels && DMSGHasCovarianceLoad(sg); l++) extent[p].size[l] = 1;
+  }
   const PetscErrorCode code = SGLevelSetCreateFromRule(PetscObjectComm((PetscObject)dm), &rule, extent, set);
   PetscCall(PetscFree(extent));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateSpace(DM dm, SGAxis axis[])
+PetscErrorCode DMSetUp_SG(DM dm)
 {
   DM_SG *sg = dm->data;
-  SGLevelSet set;
+  SGAxis axis[SG_MAX_DIM] = {NULL};
+  SGLevelSet set = NULL;
   SGLayout layout;
 
   PetscFunctionBegin;
-  PetscCall(CreateAxes(dm, axis));
-  PetscCall(CreateLevelSet(dm, axis, &set));
+  PetscCall(DMSGChooseLevels(dm, axis, &set));
   PetscErrorCode code = SGSpaceCreate(PetscObjectComm((PetscObject)dm), set, axis, &sg->space);
-  PetscCall(SGLevelSetDestroy(&set));
+  PetscCall(DMSGReleaseLevels(dm, axis, &set));
   if (!code) code = SGSpaceGetLayout(sg->space, (SGBasis)sg->basis, &layout);
   if (code) PetscCall(SGSpaceDestroy(&sg->space));
-  PetscCall(code);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DMSetUp_SG(DM dm)
-{
-  SGAxis axis[SG_MAX_DIM] = {NULL};
-
-  PetscFunctionBegin;
-  PetscCall(CheckSettings(dm));
-  const PetscErrorCode code = CreateSpace(dm, axis);
-  for (PetscInt p = 0; p < dm->dim; p++) PetscCall(SGAxisDestroy(&axis[p]));
   PetscCall(code);
   PetscCall(DMViewFromOptions(dm, NULL, "-dm_view"));
   PetscFunctionReturn(PETSC_SUCCESS);

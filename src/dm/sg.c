@@ -1,7 +1,7 @@
 /* The life of a DMSG. */
 #include "dm/sgimpl.h"
 #include "simd/choice.h"
-#include "space/coverage.h"
+#include "space/covariance/covariance.h"
 
 PetscErrorCode DMSGGetAnyDiscretisation(DM dm, SGDiscretisation *discretisation)
 {
@@ -64,6 +64,8 @@ static PetscErrorCode CopySettings(DM dm, DM copy)
   DM_SG *sg = copy->data;
   *sg = *(DM_SG *)dm->data;
   sg->space = NULL;
+  sg->accuracy.plan = NULL;
+  PetscCall(PetscObjectReference((PetscObject)sg->accuracy.factor));
   if (sg->list) sg->list->references++;
   for (PetscInt p = 0; p < SG_MAX_DIM; p++) PetscCall(SGAxisSettingsRetain(&sg->axis[p]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -130,6 +132,8 @@ static PetscErrorCode DMDestroy_SG(DM dm)
   PetscFunctionBegin;
   PetscCall(SGLevelSetDestroy(&sg->list));
   PetscCall(SGSpaceDestroy(&sg->space));
+  PetscCall(SGCovarianceDestroy(&sg->accuracy.plan));
+  PetscCall(MatDestroy(&sg->accuracy.factor));
   for (PetscInt p = 0; p < SG_MAX_DIM; p++) PetscCall(SGAxisSettingsRelease(&sg->axis[p]));
   PetscCall(PetscFree(dm->data));
   PetscFunctionReturn(PETSC_SUCCESS);

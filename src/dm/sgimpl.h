@@ -6,6 +6,15 @@
 #include "space/space.h"
 #include "sys/check.h"
 
+/* What chooses the level set on algebraic axes. */
+typedef struct {
+  PetscReal tolerance;         /* 0 for the default */
+  PetscSGNodeFunction *kernel; /* a covariance's load, if one of these two is given */
+  void *context;
+  Mat factor;
+  struct _n_SGCovariance *plan; /* for that load, once the axis and the set are chosen */
+} SGAccuracy;
+
 typedef struct {
   PetscInt level;
   DMSGBasis basis;
@@ -14,6 +23,7 @@ typedef struct {
   SGAxisSettings axis[SG_MAX_DIM];
   SGHierarchySettings multigrid; /* of every axis that has to find its levels */
   PetscBool givenCoarseSize;     /* else those run down to the least one, and the set-up picks the base size */
+  SGAccuracy accuracy;
   DMSGMapFunction *map;
   void *mapContext;
   SGLevelSet list; /* the user's */
@@ -56,7 +66,21 @@ PETSC_INTERN PetscErrorCode SGCreateVector(SGLayout layout, VecType type, Vec *v
 PETSC_INTERN PetscErrorCode SGEnergyNorm(Mat A, Vec x, PetscReal *norm);
 
 PETSC_INTERN PetscErrorCode DMSGCheckDimension(DM dm);
+
 PETSC_INTERN PetscErrorCode DMSGCheckAxes(DM dm);
+static inline PetscBool DMSGHasCovarianceLoad(const DM_SG *sg)
+{
+  return (PetscBool)(sg->accuracy.kernel || sg->accuracy.factor);
+}
+
+/* The set-up before the space. It fills null axes and a null set, which the caller releases, and keeps the plan of a
+   covariance. The other functions are its steps. Collective. */
+PETSC_INTERN PetscErrorCode DMSGChooseLevels(DM dm, SGAxis axis[], SGLevelSet *set);
+PETSC_INTERN PetscErrorCode DMSGReleaseLevels(DM dm, SGAxis axis[], SGLevelSet *set);
+PETSC_INTERN PetscErrorCode DMSGCheckSettings(DM dm);
+PETSC_INTERN PetscErrorCode DMSGCheckCovariance(DM dm);
+PETSC_INTERN PetscErrorCode DMSGCreateAxes(DM dm, const SGHierarchySettings *multigrid, SGAxis axis[]);
+PETSC_INTERN PetscErrorCode DMSGCreateLevelSet(DM dm, const SGAxis axis[], SGLevelSet *set);
 PETSC_INTERN PetscErrorCode DMSetUp_SG(DM dm);
 PETSC_INTERN PetscErrorCode DMSetFromOptions_SG(DM dm, SGOptionItems PetscOptionsObject);
 PETSC_INTERN PetscErrorCode DMView_SG(DM dm, PetscViewer viewer);

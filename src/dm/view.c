@@ -26,12 +26,16 @@ static PetscErrorCode ViewDirections(DM dm, PetscViewer viewer)
 static PetscErrorCode ViewCoarsening(DM dm, PetscViewer viewer)
 {
   const DM_SG *sg = dm->data;
-  PetscReal error = -1;
+  PetscReal tolerance, error = -1;
 
   PetscFunctionBegin;
   PetscCall(SGHierarchySettingsView(&sg->multigrid, viewer));
-  if (sg->space) PetscCall(DMSGEstimateSparseError(dm, &error));
-  if (error >= 0)
+  PetscCall(DMSGGetSparseTolerance(dm, &tolerance));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "tolerance of the sparse set: %g\n", (double)tolerance));
+  if (sg->space || sg->accuracy.plan) PetscCall(DMSGEstimateSparseError(dm, &error));
+  if (sg->accuracy.plan)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "its error in the covariance is about %.2g\n", (double)error));
+  else if (error >= 0)
     PetscCall(PetscViewerASCIIPrintf(viewer, "the set holds %.2f%% of the energy for a constant load\n",
                                      100 * (1 - (double)error)));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,13 +1,15 @@
 /* With a product load the Galerkin solution splits into orthogonal parts, one for each block, and the energy of a part
    is the product of the energies that its levels gain over the ones below. So one solve on each level of each axis
    gives the error of every set. Those solves are cascadic: a few CG steps from the solution of the level below.
-   Bornemann and Deuflhard, The cascadic multigrid method for elliptic problems, Numer. Math. 75, 1996. */
+   Bornemann and Deuflhard, The cascadic multigrid method for elliptic problems, Numer. Math. 75, 1996.
+   A matrix that is not symmetric has no energy. There the relative l2 error on each level stands for the energy that
+   the level lacks, which it follows closely in the symmetric case. */
 #include "space/coverage.h"
 #include "axis/factor.h"
+#include "space/covariance/panels.h"
 #include <petscksp.h>
 
-/* The default set loses at most this share of the energy, unless that takes more unknowns than fit a workstation. */
-#define TOLERANCE 0.05
+/* Unless the user gives a tolerance, a set stops growing at the unknowns that fit a workstation. */
 #define MOST_UNKNOWNS 5e7
 
 /* A cascade needs its coarse levels solved well, and they cost next to nothing. The counts were chosen, not tuned. */
@@ -69,6 +71,38 @@ static PetscErrorCode MeasureEnergies(SGNodes nodes, double energy[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode MeasureDistances(SGNodes nodes, double energy[])
+{
+  const PetscInt top = nodes->axis->levels, size = SGFinestSize(nodes->axis);
+  const double solves[SG_MAX_LEVELS + 1] = {0};
+  SGLevelSolvers solvers;
+  SGPanels x;
+  double *exact;
+
+  PetscFunctionBegin;
+  PetscCall(SGLevelSolversCreate(nodes, top, solves, PETSC_SQRT_MACHINE_EPSILON, &solvers));
+  PetscCall(SGPanelsCreate(nodes, &x));
+  PetscCall(PetscMalloc1(size, &exact));
+  PetscCall(SGPanelsSetIntegral(&x));
+  SGPanelsRestrict(&x, top, 1);
+  for (PetscInt l = top; l >= 1 && !solvers.inverse[l]->outcome->failed; l--) {
+    double error = 0, norm = 0;
+
+    PetscCall(SGLevelSolve(&solvers, l, PETSC_FALSE, x.level[l]));
+    SGPanelsProlong(&x, l, top);
+    for (PetscInt i = 0; i < size; i++) {
+      if (l == top) exact[i] = x.level[top][SGPanelSize(i)];
+      error += PetscSqr(x.level[top][SGPanelSize(i)] - exact[i]);
+      norm += PetscSqr(exact[i]);
+    }
+    energy[l] = l == top ? norm > 0 : fmin(energy[l + 1], fmax(1 - sqrt(error / norm), 0));
+  }
+  PetscCall(PetscFree(exact));
+  PetscCall(SGPanelsDestroy(&x));
+  PetscCall(SGLevelSolversDestroy(&solvers));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The gains add up to 1, or are NaN. */
 static PetscErrorCode MeasureGains(MPI_Comm comm, SGAxis axis)
 {
@@ -79,7 +113,8 @@ static PetscErrorCode MeasureGains(MPI_Comm comm, SGAxis axis)
   PetscFunctionBegin;
   PetscCall(SGAxisGetNodes(axis, &nodes));
   if (nodes->hasGains) PetscFunctionReturn(PETSC_SUCCESS);
-  if (axis->symmetric) PetscCall(MeasureEnergies(nodes, energy));
+  if (top == 1) energy[1] = 1;
+  else PetscCall(axis->symmetric ? MeasureEnergies(nodes, energy) : MeasureDistances(nodes, energy));
   PetscCallMPI(MPI_Bcast(energy, SG_MAX_LEVELS + 1, MPI_DOUBLE, 0, comm)); /* every rank must choose the same set */
   for (PetscInt l = 1; l <= top; l++)
     nodes->gain[l] = energy[top] > 0 ? (energy[l] - energy[l - 1]) / energy[top] : NAN;
@@ -112,15 +147,15 @@ typedef struct {
 } Totals;
 
 /* Adds up a regular set without storing it, and gives up once it is too large. */
-static void AddUp(PetscInt dim, const SGAxis axis[], const PetscReal weight[], double budget, Totals block,
+static void AddUp(PetscInt dim, const SGAxis axis[], const PetscReal weight[], double budget, double most, Totals block,
                   Totals *total)
 {
   if (!dim) *total = (Totals){total->share + block.share, total->unknowns + block.unknowns};
-  for (PetscInt l = 1; dim && l <= (*axis)->levels && total->unknowns <= MOST_UNKNOWNS; l++) {
+  for (PetscInt l = 1; dim && l <= (*axis)->levels && total->unknowns <= most; l++) {
     const double left = budget - *weight * SGAxisDepth(*axis, l);
 
     if (left < -1e-9) break;
-    AddUp(dim - 1, axis + 1, weight + 1, left,
+    AddUp(dim - 1, axis + 1, weight + 1, left, most,
           (Totals){block.share * (*axis)->nodes->gain[l], block.unknowns * (double)(*axis)->gensys.size[l]}, total);
   }
 }
@@ -131,20 +166,22 @@ static void SetBaseSize(PetscInt dim, const SGAxis axis[], double size)
     if (axis[p]->choosesBase) axis[p]->baseSize = fmax(size, (double)axis[p]->gensys.size[1]);
 }
 
-PetscErrorCode SGChooseBaseSize(MPI_Comm comm, PetscInt dim, const SGAxis axis[], const PetscReal weight[])
+PetscErrorCode SGChooseBaseSize(MPI_Comm comm, PetscInt dim, const SGAxis axis[], const PetscReal weight[],
+                                double tolerance, PetscBool limited)
 {
+  const double most = limited ? MOST_UNKNOWNS : (double)PETSC_MAX_INT;
   double chosen = SG_LEAST_BASE_SIZE;
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < dim; p++) PetscCall(MeasureGains(comm, axis[p]));
-  for (PetscInt size = SG_LEAST_BASE_SIZE; size < MOST_UNKNOWNS; size += size / 8) {
+  for (PetscInt size = SG_LEAST_BASE_SIZE; (double)size < MOST_UNKNOWNS; size += size / 8) {
     Totals total = {0, 0};
 
     SetBaseSize(dim, axis, (double)size);
-    AddUp(dim, axis, weight, 1, (Totals){1, 1}, &total);
-    if (total.unknowns > MOST_UNKNOWNS || !isfinite(total.share)) break;
+    AddUp(dim, axis, weight, 1, most, (Totals){1, 1}, &total);
+    if ((limited && total.unknowns > most) || !isfinite(total.share)) break;
     chosen = (double)size;
-    if (total.share >= 1 - TOLERANCE) break;
+    if (total.share >= 1 - tolerance || total.unknowns > most) break; /* the second is refused later */
   }
   SetBaseSize(dim, axis, chosen);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -92,6 +92,18 @@ PetscErrorCode SGLoadLowRank(SGSpace space, const Mat factor[], PetscScalar load
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SGSampleKernel(PetscSGNodeFunction *kernel, void *context, PetscInt dim, PetscInt count,
+                              const PetscInt nodes[], PetscScalar values[])
+{
+  PetscFunctionBegin;
+  PetscCall(kernel(dim, count, nodes, values, context));
+  for (PetscInt k = 0; k < count; k++, nodes += dim)
+    PetscCheck(isfinite(values[k]), PETSC_COMM_SELF, PETSC_ERR_FP,
+               "The kernel is not finite at the node (%" PetscInt_FMT ", ..., %" PetscInt_FMT "); correct it there",
+               nodes[0], nodes[dim - 1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SamplePiece(SGSpace space, const SGPiece *piece, PetscSGNodeFunction *kernel, void *context,
                                   PetscInt work[], PetscScalar x[])
 {
@@ -110,11 +122,7 @@ static PetscErrorCode SamplePiece(SGSpace space, const SGPiece *piece, PetscSGNo
       for (PetscInt p = 0; p < dim; p++) nodes[k * dim + p] = space->axis[p]->nodes->node[level[p]][index[p]];
       for (PetscInt p = 0; p < dim && ++index[p] == space->axis[p]->gensys.size[level[p]]; p++) index[p] = 0;
     }
-    PetscCall(kernel(dim, count, nodes, x + done, context));
-    for (PetscInt k = 0; k < count; k++)
-      PetscCheck(isfinite(x[done + k]), PETSC_COMM_SELF, PETSC_ERR_FP,
-                 "The kernel is not finite at the node (%" PetscInt_FMT ", ..., %" PetscInt_FMT "); correct it there",
-                 nodes[k * dim], nodes[k * dim + dim - 1]);
+    PetscCall(SGSampleKernel(kernel, context, dim, count, nodes, x + done));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -121,7 +121,7 @@ SG_SIMD_FUNCTION(PetscErrorCode, SGEvaluateDiagonal, (SGSpace space, const Petsc
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(size, &order));
-  PetscCall(SGOrderNodes(space->axis[0]->nodes, order));
+  PetscCall(SGOrderNodes(space->axis[0]->nodes, space->axis[0]->levels, order));
   PetscCall(Begin(space, x, &job));
   for (PetscInt done = 0, lanes; done < size; done += lanes) {
     lanes = PetscMin(SG_LANES, size - done);

@@ -2,5 +2,6 @@
 
 #include <petscsys.h>
 
+PetscErrorCode CheckCovariances(void);
 PetscErrorCode CheckErrors(void);
 PetscErrorCode CheckPivotedCholesky(void);

@@ -79,6 +79,33 @@ static PetscErrorCode MisuseFrames(const Fixture *f)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode MisuseCovariances(const Fixture *f)
+{
+  PetscSGNodeFunction *kernel = NodeFunction(); /* unspoiled, since the setter does not call it */
+  PetscReal value;
+  Vec field;
+  DM dm;
+
+  PetscFunctionBegin;
+  PetscCall(MatCreateVecs(f->chain, &field, NULL));
+  PetscCall(DMSGCreateLike(f->dm, &dm));
+  Misuse(DMSGSetSparseTolerance(Ready(dm, f->dm), Unless(NAN, Unless(0, Same(0.2, 0.1)))));
+  LocalMisuse(DMSGGetSparseTolerance(Typed(dm), Pointer(&value)));
+  Misuse(DMSGSetCovarianceKernel(Ready(dm, f->dm), Pointer(kernel), NULL));
+  PetscCall(DMSGSetCovarianceFactor(dm, f->shorter));
+  ExpectError(DMSetUp(dm), "40 rows");
+  Misuse(DMSGSetCovarianceFactor(Ready(dm, f->dm), Matrix(f, f->column)));
+  Misuse(DMSGPlanCovariance(Ready(dm, f->dm), NULL, Same(NULL, &value), NULL));
+  Misuse(DMSGSolveCovarianceDiagonal(Ready(dm, f->dm), Vector(field)));
+  Misuse(DMSGSolveCovarianceRows(Ready(dm, f->dm), Unless(-1, Same(0, 1)),
+                                 Pointer(((PetscInt[]){Unless(NODES, Same(2, 1))})),
+                                 Pointer(((Vec[]){Unless(NULL, Unless((Vec)dm, field))}))));
+  ExpectError(DMSGSetSparseTolerance(dm, 0.1), "already set up");
+  PetscCall(DMDestroy(&dm));
+  PetscCall(VecDestroy(&field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MisuseKronecker(const Fixture *f)
 {
   Mat A = NULL, bare;
@@ -114,6 +141,7 @@ PetscErrorCode MisuseAlgebraicSpaces(void)
   PetscCall(DMSetUp(f.dm));
   PetscCall(MisuseAxes(&f));
   PetscCall(MisuseFrames(&f));
+  PetscCall(MisuseCovariances(&f));
   PetscCall(MisuseKronecker(&f));
   PetscCall(DMDestroy(&f.dm));
   PetscCall(DMDestroy(&f.fresh));

@@ -1,11 +1,13 @@
 /* The covariance of the random load. */
 #include "kernel.h"
 
-enum { MAX_RANK = 1000 };
+/* Beyond CHEAP_RANK columns, or CHEAP_ENTRIES numbers, the kernel itself is the cheaper load. Round numbers. */
+enum { MAX_RANK = 1000, CHEAP_RANK = 100, CHEAP_ENTRIES = 30000000 };
 
 PetscErrorCode KernelFromOptions(const Domain *domain, Kernel *k)
 {
-  const char *const types[] = {"one", "gaussian", "exponential"}, *const loads[] = {"lowrank", "interpolate"};
+  const char *const types[] = {"one", "gaussian", "exponential"};
+  const char *const loads[] = {"auto", "lowrank", "kernel", "interpolate"}; /* the last two are one */
   const char *const exact[] = {"none", "disk", "lowrank", "full"};
   char mesh[2] = "", coordinates[2] = ""; /* enough to see whether a file is named */
 
@@ -14,9 +16,9 @@ PetscErrorCode KernelFromOptions(const Domain *domain, Kernel *k)
   PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "Covariance of the load", NULL);
   PetscCall(PetscOptionsEList("-kernel", "Covariance of f", NULL, types, 3, types[0], &k->type, NULL));
   PetscCall(PetscOptionsReal("-length", "l in exp(-r^2 / l) or exp(-r / l)", NULL, k->length, &k->length, NULL));
-  k->load = k->type == KERNEL_EXPONENTIAL ? LOAD_INTERPOLATE : LOAD_LOWRANK;
+  k->load = k->type == KERNEL_EXPONENTIAL ? LOAD_KERNEL : LOAD_AUTO;
   PetscCall(
-      PetscOptionsEList("-load", "How the kernel is approximated", NULL, loads, 2, loads[k->load], &k->load, NULL));
+      PetscOptionsEList("-load", "How the kernel is approximated", NULL, loads, 4, loads[k->load], &k->load, NULL));
   PetscCall(
       PetscOptionsReal("-lowrank_rtol", "Tolerance of the pivoted Cholesky factor", NULL, k->rtol, &k->rtol, NULL));
   PetscCall(PetscOptionsEList("-exact", "Solution to compare with", NULL, exact, 4, exact[0], &k->exact, NULL));
@@ -45,17 +47,22 @@ PetscErrorCode EvaluateKernel(PETSC_UNUSED PetscInt dim, PetscInt n, const Petsc
   return 0;
 }
 
-PetscErrorCode CreateLoadFactor(Kernel *kernel, Mat *F)
+PetscErrorCode CreateLoadFactor(Kernel *kernel, Load load, Mat *F)
 {
+  const PetscInt size = kernel->domain->size;
+  const PetscInt rank = load == LOAD_LOWRANK ? MAX_RANK : PetscMin(CHEAP_RANK, CHEAP_ENTRIES / size + 1);
   PetscReal error;
   Mat L;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscSGPivotedCholesky(kernel->domain->size, EvaluateKernel, kernel, kernel->rtol, MAX_RANK, &L, &error));
-  PetscCheck(error <= PetscMax(kernel->rtol, 1e-12), PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
-             "At rank %d the kernel's error is still %g; use -load interpolate, or raise -lowrank_rtol", MAX_RANK,
-             (double)error);
-  PetscCall(MatMatMult(kernel->domain->mass, L, MAT_INITIAL_MATRIX, PETSC_DEFAULT, F));
+  *F = NULL;
+  if (load >= LOAD_KERNEL) PetscFunctionReturn(0);
+  PetscCall(PetscSGPivotedCholesky(size, EvaluateKernel, kernel, kernel->rtol, rank, &L, &error));
+  const PetscBool reached = (PetscBool)(error <= PetscMax(kernel->rtol, 1e-12));
+  PetscCheck(reached || load == LOAD_AUTO, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "At rank %d the kernel's error is still %g; use -load kernel and -exact full, or raise -lowrank_rtol",
+             MAX_RANK, (double)error);
+  if (reached) PetscCall(MatMatMult(kernel->domain->mass, L, MAT_INITIAL_MATRIX, PETSC_DEFAULT, F));
   PetscCall(MatDestroy(&L));
   PetscFunctionReturn(0);
 }

@@ -76,15 +76,11 @@ static PetscErrorCode CheckGrounded(const char name[], Mat A, PetscInt n)
 
 PetscErrorCode DomainFromMatrices(const char stiffness[], const char mass[], const char coordinates[], Domain *domain)
 {
-  PetscReal norm;
-
   PetscFunctionBeginUser;
   *domain = (Domain){0};
   PetscCall(ReadRows(stiffness, 0, 0, 0, &domain->stiffness));
   PetscCall(MatGetSize(domain->stiffness, &domain->size, NULL));
   PetscCall(CheckGrounded(stiffness, domain->stiffness, domain->size));
-  PetscCall(MatNorm(domain->stiffness, NORM_INFINITY, &norm));
-  PetscCall(MatIsSymmetric(domain->stiffness, 1e-14 * norm, &domain->symmetric));
   if (*mass) PetscCall(ReadRows(mass, domain->size, domain->size, domain->size, &domain->mass));
   else {
     PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, domain->size, domain->size, 1, NULL, &domain->mass));
@@ -141,7 +137,7 @@ static PetscErrorCode NumberUnknowns(Domain *domain)
 PetscErrorCode DomainFromMesh(const char name[], Domain *domain)
 {
   PetscFunctionBeginUser;
-  *domain = (Domain){.symmetric = PETSC_TRUE};
+  *domain = (Domain){0};
   PetscCall(ReadGmsh(name, &domain->mesh));
   PetscCall(MeshDropRepeatedCells(&domain->mesh));
   PetscCall(PetscMalloc1(domain->mesh.nodes, &domain->place));

@@ -7,7 +7,6 @@
 typedef struct {
   PetscInt size;         /* nodes that are not on the boundary */
   Mat stiffness, mass;   /* sequential */
-  PetscBool symmetric;   /* the stiffness matrix, up to rounding */
   PetscReal (*point)[3]; /* of each unknown; NULL if the coordinates are not known */
   Mesh mesh;             /* empty for matrix files, as is what follows */
   NodePlace *place;      /* of each node of the mesh */

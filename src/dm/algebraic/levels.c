@@ -65,12 +65,15 @@ PetscErrorCode DMSGGetAxisLevel(DM dm, PetscInt direction, PetscInt level, Mat *
 PetscErrorCode DMSGEstimateSparseError(DM dm, PetscReal *error)
 {
   SGSpace space = NULL;
+  DM_SG *sg;
 
   PetscFunctionBegin;
   SGBeginChecks(dm);
-  PetscCall(DMSGGetSpaceWithNodes(dm, &space));
+  PetscCall(DMSGRead(dm, &sg));
+  if (!sg->accuracy.plan) PetscCall(DMSGGetSpaceWithNodes(dm, &space));
   SGCheckPointer(error);
   SGEndChecks();
-  PetscCall(SGEstimateSetError(space->gensys->comm, space->gensys->set, space->axis, error));
+  if (space) PetscCall(SGEstimateSetError(space->comm, space->set, space->axis, error));
+  else PetscCall(DMSGPlanCovariance(dm, NULL, error, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,9 @@
 /* Loads and results on a DMSG with algebraic axes, where a point is a tuple of node numbers. */
 #include "dm/sgimpl.h"
-#include "space/nodes.h"
+#include "space/covariance/covariance.h"
+
+/* The least regular set on a fine mesh, or a set of the user's, may be far more exact than the tolerance asks. */
+#define LOOSEST_BLOCKS 1e-6
 
 static PetscErrorCode CheckFactors(DM dm, SGSpace space, const Mat factors[])
 {
@@ -55,6 +58,40 @@ PetscErrorCode DMSGComputeLowRankLoad(DM dm, const Mat factors[], Vec b)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Samples at the nodes of the components are exact on the full set. They also serve where the directions are not one
+   mesh, so that a kernel has no diagonal to peak on, and for more than two directions. */
+static PetscErrorCode IsRestricted(SGSpace space, PetscBool *restricted)
+{
+  const SGAxis *axis = space->axis;
+
+  PetscFunctionBegin;
+  *restricted =
+      (PetscBool)(space->dim == 2 && space->set->blocks < axis[0]->levels * axis[1]->levels &&
+                  SGFinestSize(axis[0]) == SGFinestSize(axis[1]) && axis[0]->nodes->mass && axis[1]->nodes->mass);
+  if (*restricted && axis[0] != axis[1]) PetscCall(MatEqual(axis[0]->nodes->mass, axis[1]->nodes->mass, restricted));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ComputeKernelLoad(DM dm, SGSpace space, PetscSGNodeFunction *f, void *ctx, PetscScalar load[])
+{
+  const SGAccuracy *accuracy = &((DM_SG *)dm->data)->accuracy;
+  const SGKernelFunction kernel = {f, ctx, (PetscBool)(f == accuracy->kernel && ctx == accuracy->context)};
+  PetscBool restricted;
+  PetscReal tolerance;
+
+  PetscFunctionBegin;
+  PetscCall(IsRestricted(space, &restricted));
+  PetscCall(DMSGGetSparseTolerance(dm, &tolerance));
+  if (restricted)
+    PetscCall(SGLoadRestricted(space, kernel, PetscMax(SG_LEAST_POINTS, accuracy->plan ? accuracy->plan->load.size : 0),
+                               fmin(SG_BLOCK_SHARE * tolerance, LOOSEST_BLOCKS), load));
+  else {
+    SGCallAll(space->comm, SGInterpolateAtNodes(space, f, ctx, load));
+    PetscCall(SGLoadInterpolant(space, load));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DMSGComputeKernelLoad(DM dm, PetscSGNodeFunction *f, void *ctx, Vec b)
 {
   PetscScalar *load;
@@ -67,8 +104,7 @@ PetscErrorCode DMSGComputeKernelLoad(DM dm, PetscSGNodeFunction *f, void *ctx, V
   SGCheckVector(space->gensys, b);
   SGEndChecks();
   PetscCall(VecGetArrayWrite(b, &load));
-  PetscErrorCode code = SGShareErrorCode(space->gensys->comm, SGInterpolateAtNodes(space, f, ctx, load));
-  if (!code) code = SGLoadInterpolant(space, load);
+  const PetscErrorCode code = ComputeKernelLoad(dm, space, f, ctx, load);
   PetscCall(VecRestoreArrayWrite(b, &load));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -125,26 +161,12 @@ PetscErrorCode DMSGEvaluateNodes(DM dm, Vec u, PetscInt n, const PetscInt nodes[
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckField(Vec field, PetscInt size)
-{
-  PetscInt length;
-
-  PetscFunctionBegin;
-  SGCheckObject(field, VEC_CLASSID, NULL);
-  PetscCall(VecGetSize(field, &length));
-  PetscCheck(length == size, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
-             "The field has %" PetscInt_FMT " entries; it needs one for each of the axis's %" PetscInt_FMT " nodes",
-             length, size);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The row through a node or, with no node, the diagonal. */
 static PetscErrorCode EvaluateField(SGSpace space, Vec u, PetscInt direction, const PetscInt node[], Vec field)
 {
   const PetscInt size = SGFinestSize(space->axis[direction]);
-  PetscScalar *all, *own;
+  PetscScalar *all;
   const PetscScalar *x;
-  PetscInt first, end;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(size, &all));
@@ -152,10 +174,7 @@ static PetscErrorCode EvaluateField(SGSpace space, Vec u, PetscInt direction, co
   if (node) PetscCall(SGEvaluateRow(space, x, direction, node, all));
   else PetscCall(SGEvaluateDiagonal(space, x, all));
   PetscCall(VecRestoreArrayRead(u, &x));
-  PetscCall(VecGetOwnershipRange(field, &first, &end));
-  PetscCall(VecGetArrayWrite(field, &own));
-  PetscCall(PetscArraycpy(own, all + first, end - first));
-  PetscCall(VecRestoreArrayWrite(field, &own));
+  PetscCall(SGSetField(field, 1, all));
   PetscCall(PetscFree(all));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -171,7 +190,7 @@ PetscErrorCode DMSGEvaluateDiagonal(DM dm, Vec u, Vec field)
     PetscCheck(SGFinestSize(space->axis[p]) == SGFinestSize(space->axis[0]), space->gensys->comm, PETSC_ERR_ARG_SIZ,
                "The axes differ in size, so there is no diagonal; use DMSGEvaluateNodes()");
   SGCheckVector(space->gensys, u);
-  PetscCall(CheckField(field, SGFinestSize(space->axis[0])));
+  PetscCall(SGCheckField(field, SGFinestSize(space->axis[0])));
   SGEndChecks();
   PetscCall(EvaluateField(space, u, 0, NULL, field));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -190,7 +209,7 @@ PetscErrorCode DMSGEvaluateRow(DM dm, Vec u, PetscInt direction, const PetscInt 
   PetscCall(CheckNodes(space, 1, node, direction));
   for (PetscInt p = 0; p < dm->dim; p++) SGCheckSame(p == direction ? -1 : node[p]);
   SGCheckVector(space->gensys, u);
-  PetscCall(CheckField(field, SGFinestSize(space->axis[direction])));
+  PetscCall(SGCheckField(field, SGFinestSize(space->axis[direction])));
   SGEndChecks();
   PetscCall(EvaluateField(space, u, direction, node, field));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,6 +4,7 @@
    Math. 62, 2012. */
 #include <petscsgalgebraic.h>
 #include <petscblaslapack.h>
+#include "space/nodes.h"
 #include "sys/check.h"
 #include "sys/memory.h"
 
@@ -23,11 +24,7 @@ static PetscErrorCode Sample(Factorisation *job, PetscInt column, PetscScalar va
     job->pairs[2 * (size_t)i] = i;
     job->pairs[2 * (size_t)i + 1] = column < 0 ? i : column;
   }
-  PetscCall(job->f(2, job->size, job->pairs, values, job->ctx));
-  for (PetscInt i = 0; i < job->size; i++)
-    PetscCheck(isfinite(values[i]), PETSC_COMM_SELF, PETSC_ERR_FP,
-               "The kernel is not finite at the node (%" PetscInt_FMT ", %" PetscInt_FMT "); correct it there", i,
-               column < 0 ? i : column);
+  PetscCall(SGSampleKernel(job->f, job->ctx, 2, job->size, job->pairs, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
