@@ -16,6 +16,7 @@ typedef enum {
   PCSG_GENSYS_ROUTE_GRID,      /* levels on axes fitted to a structured grid */
   PCSG_GENSYS_ROUTE_FDM,       /* the same axes, diagonalised as in sgfdm */
   PCSG_GENSYS_ROUTE_ALGEBRAIC, /* levels from BoomerAMG */
+  PCSG_GENSYS_ROUTE_STENCIL,   /* levels on a structured grid, with prolongations that follow the stencil */
 } PCSGGenSysRoute;
 
 /* Sets how the levels are combined. Logically collective. Option: -pc_sggensys_type.

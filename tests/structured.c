@@ -3,7 +3,7 @@
 #include "structured/problem.h"
 
 /* The preconditioner's transpose is its adjoint, and if the matrix is symmetric it is the preconditioner itself. */
-static PetscErrorCode ExpectAdjoint(KSP ksp, PetscBool symmetric, PetscInt seed)
+static PetscErrorCode ExpectAdjoint(KSP ksp, PetscBool symmetric, double rounding, PetscInt seed)
 {
   PetscScalar forward, backward, same;
   PetscReal size;
@@ -25,8 +25,8 @@ static PetscErrorCode ExpectAdjoint(KSP ksp, PetscBool symmetric, PetscInt seed)
   PetscCall(VecDot(x, z, &backward));
   PetscCall(PCApply(pc, y, z));
   PetscCall(VecDot(x, z, &same));
-  Expect(fabs(forward - backward) < 1e-8 * size, "Seed %" PetscInt_FMT ": the transpose gives %.12g, not %.12g", seed,
-         backward, forward);
+  Expect(fabs(forward - backward) < rounding * size, "Seed %" PetscInt_FMT ": the transpose gives %.12g, not %.12g",
+         seed, backward, forward);
   Expect(!symmetric || fabs(forward - same) < 1e-8 * size, "Seed %" PetscInt_FMT " is not symmetric", seed);
   PetscCall(VecDestroy(&x));
   PetscCall(VecDestroy(&y));
@@ -37,6 +37,8 @@ static PetscErrorCode ExpectAdjoint(KSP ksp, PetscBool symmetric, PetscInt seed)
 static PetscErrorCode TestRoute(const Problem *problem, Mat A, const char route[], PetscInt most, PetscInt seed)
 {
   const PetscBool symmetric = IsSymmetric(problem);
+  /* The route stencil keeps a nonsymmetric matrix's column sums in single precision. */
+  const double rounding = strstr(route, "stencil") && !symmetric ? 1e-6 : 1e-8;
   PetscInt iterations;
   char options[128];
   KSP ksp;
@@ -48,7 +50,7 @@ static PetscErrorCode TestRoute(const Problem *problem, Mat A, const char route[
   PetscCall(CountIterations(ksp, &iterations));
   Expect(iterations <= most, "Seed %" PetscInt_FMT " takes %" PetscInt_FMT " iterations with %s", seed, iterations,
          options);
-  PetscCall(ExpectAdjoint(ksp, symmetric && problem->zeroColumns ? PETSC_TRUE : PETSC_FALSE, seed));
+  PetscCall(ExpectAdjoint(ksp, symmetric && problem->zeroColumns ? PETSC_TRUE : PETSC_FALSE, rounding, seed));
   PetscCall(KSPDestroy(&ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -66,6 +68,8 @@ static PetscErrorCode TestSum(const Problem *problem, PetscInt seed)
   PetscCall(KSPDestroy(&ksp));
   PetscCall(TestRoute(problem, A, "", 2, seed));
   PetscCall(TestRoute(problem, A, "-pc_sggensys_route grid", 35, seed));
+  if (problem->dim <= 3 && problem->scheme != FOURTH_ORDER)
+    PetscCall(TestRoute(problem, A, "-pc_sggensys_route stencil", 25, seed));
   if (seed % 3 == 0) PetscCall(TestRoute(problem, A, "-pc_sggensys_route algebraic", 60, seed));
   if (seed % 3 == 1 && problem->dim <= 3) PetscCall(TestRoute(problem, A, "-pc_sggensys_type bpx", 150, seed));
   PetscCall(MatDestroy(&A));

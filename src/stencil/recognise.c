@@ -45,7 +45,9 @@ static PetscBool SamePatternAsPrevious(const SGLocalRows *local, PetscInt row, P
 
     if (count != part->start[row - fields + 1] - part->start[row - fields]) return PETSC_FALSE;
     for (PetscInt k = 0; k < count; k++)
-      if (SGGlobalColumn(local, part->base + now[k]) != SGGlobalColumn(local, part->base + then[k]) + fields)
+      if (!part->base
+              ? now[k] != then[k] + fields
+              : SGGlobalColumn(local, part->base + now[k]) != SGGlobalColumn(local, part->base + then[k]) + fields)
         return PETSC_FALSE;
   }
   return PETSC_TRUE;

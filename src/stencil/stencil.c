@@ -1,7 +1,6 @@
 /* A key holds a row's field and coordinates as digits, in a radix wide enough for their differences. A small hash table
    takes the difference of two keys to a slot, so reading an entry costs no division. */
 #include "stencil/stencil.h"
-#include "sys/hash.h"
 #include "sys/storage.h"
 
 enum { TABLE_BITS = 12, TABLE_SIZE = 1 << TABLE_BITS, MAX_SLOTS = TABLE_SIZE / 2 };
@@ -72,26 +71,60 @@ static inline PetscBool IsForeign(PetscInt fields, PetscInt64 difference)
   return fields > 1 && difference % fields ? PETSC_TRUE : PETSC_FALSE;
 }
 
-static void FindSlots(SGStencil *stencil)
+/* A pseudo-random entry in [-1, 1] of a skew matrix, whose product with a symmetric one vanishes. */
+static inline double SkewEntry(PetscInt64 row, PetscInt64 column)
+{
+  const uint64_t sum = (uint64_t)(row + column), difference = (uint64_t)(column - row);
+
+  return (double)(int64_t)((sum * sum * 0x9E3779B97F4A7C16U + 0xD6E8FEB86659FD93U) * difference) * 0x1p-63;
+}
+
+/* Also adds up, for each field, that product and the squares of the entries. */
+static void FindSlots(SGStencil *stencil, double sums[][2])
 {
   const SGLocalRows *local = stencil->local;
   const PetscInt64 *key = stencil->key;
+  const PetscInt fields = stencil->grid->fields;
   SGSlotTable *table = stencil->table;
 
-  for (PetscInt row = 0; row < local->rows; row++) {
-    if (key[row] < 0) continue;
+  for (PetscInt row = 0, field = 0; row < local->rows; row++, field = field + 1 < fields ? field + 1 : 0) {
+    const PetscInt64 own = key[row];
+    double skew = 0, squares = 0;
+
+    if (own < 0) continue;
     SGForEachEntry (local, row, part, k) {
-      const PetscInt64 other = key[part->base + part->column[k]], difference = other - key[row];
+      const PetscInt64 other = key[part->base + part->column[k]], difference = other - own;
+      const double value = part->value[k];
       const size_t c = FindCell(table, difference);
 
-      if (table->cell[c].slot || other < 0 || part->value[k] == 0) continue;
-      if (IsForeign(stencil->grid->fields, difference)) continue;
+      if (other < 0 || (!table->cell[c].slot && (value == 0 || IsForeign(fields, difference)))) continue;
+      skew += SkewEntry(own, other) * value;
+      squares += value * value;
+      if (table->cell[c].slot) continue;
       table->cell[c].difference = difference;
       table->cell[c].slot = NewSlot(stencil, difference) + 1;
       if (++table->used == MAX_SLOTS - SG_SLOT_NEIGHBOURS) stencil->compact = PETSC_FALSE;
       if (!stencil->compact) return;
     }
+    sums[field][0] += skew;
+    sums[field][1] += squares;
   }
+}
+
+static PetscErrorCode ReadPattern(SGStencil *stencil)
+{
+  const PetscInt fields = stencil->grid->fields;
+  double(*sums)[2];
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(fields, &sums));
+  PetscCall(PetscMalloc1(fields, &stencil->symmetric));
+  FindSlots(stencil, sums);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, (int)(2 * fields), MPI_DOUBLE, MPI_SUM, stencil->local->comm));
+  for (PetscInt f = 0; f < fields; f++)
+    stencil->symmetric[f] = (PetscBool)(fabs(sums[f][0]) <= 1e-11 * sqrt(sums[f][1]) && isfinite(sums[f][1]));
+  PetscCall(PetscFree(sums));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode AgreeOnShape(SGStencil *stencil)
@@ -120,7 +153,7 @@ PetscErrorCode SGStencilCreate(const SGLocalRows *local, const SGGrid *grid, con
   *stencil = (SGStencil){.local = local, .grid = grid, .compact = PETSC_TRUE, .slots = SG_SLOT_NEIGHBOURS};
   PetscCall(PetscCalloc2(MAX_SLOTS, &stencil->offset, 1, &stencil->table));
   PetscCall(MakeKeys(stencil, fixed));
-  FindSlots(stencil);
+  PetscCall(ReadPattern(stencil));
   PetscCall(AgreeOnShape(stencil));
   PetscCall(PetscMalloc1(stencil->slots, &stencil->value));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -132,6 +165,8 @@ PetscErrorCode SGStencilDestroy(SGStencil *stencil)
   PetscCall(PetscFree2(stencil->offset, stencil->table));
   PetscCall(PetscFree(stencil->keyAllocation));
   PetscCall(PetscFree(stencil->value));
+  PetscCall(PetscFree(stencil->symmetric));
+  *stencil = (SGStencil){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -183,26 +218,4 @@ void SGStencilRead(const SGStencil *stencil, PetscInt field, const SGRun *run, c
       else value[SG_SLOT_FOREIGN][i] += fabs(scale * part->value[k]);
     }
   }
-}
-
-PetscErrorCode SGStencilIsSymmetric(const SGStencil *stencil, PetscInt field, PetscBool *symmetric)
-{
-  const SGLocalRows *local = stencil->local;
-  const PetscInt64 *key = stencil->key;
-  double sum[2] = {0, 0}; /* the product with a random skew matrix, and the squares of the entries */
-
-  PetscFunctionBegin;
-  for (PetscInt row = field; row < local->rows; row += stencil->grid->fields) {
-    if (key[row] < 0) continue;
-    SGForEachEntry (local, row, part, k) {
-      const PetscInt64 other = key[part->base + part->column[k]];
-
-      if (other < 0 || other == key[row] || IsForeign(stencil->grid->fields, other - key[row])) continue;
-      sum[0] += (other > key[row] ? 1 : -1) * SGHashToReal((uint64_t)(other + key[row])) * part->value[k];
-      sum[1] += part->value[k] * part->value[k];
-    }
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 2, MPI_DOUBLE, MPI_SUM, local->comm));
-  *symmetric = fabs(sum[0]) <= 1e-11 * sqrt(sum[1]) ? PETSC_TRUE : PETSC_FALSE;
-  PetscFunctionReturn(PETSC_SUCCESS);
 }

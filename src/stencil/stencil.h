@@ -14,7 +14,8 @@ typedef struct {
   PetscBool compact; /* no entry reaches beyond SG_MAX_REACH nodes; nothing below is valid otherwise */
   PetscInt reach[SG_GRID_MAX_DIM];
   PetscBool periodic[SG_GRID_MAX_DIM];
-  PetscInt slots; /* slots differ between ranks */
+  PetscBool *symmetric; /* whether each field's couplings to itself are, by one random test */
+  PetscInt slots;       /* slots differ between ranks */
   signed char (*offset)[SG_GRID_MAX_DIM];
   PetscInt64 *key; /* per local column: the difference of two keys tells their displacement; -1 if fixed */
   void *keyAllocation;
@@ -33,6 +34,3 @@ PETSC_INTERN PetscErrorCode SGStencilFreeBox(const SGStencil *stencil, PetscInt 
 
 /* Fills stencil->value with one field's rows, each times rowScale[row] unless that is NULL. Fixed rows are zero. */
 PETSC_INTERN void SGStencilRead(const SGStencil *stencil, PetscInt field, const SGRun *run, const double rowScale[]);
-
-/* Whether a field's couplings to itself are symmetric, by one random test. Collective. */
-PETSC_INTERN PetscErrorCode SGStencilIsSymmetric(const SGStencil *stencil, PetscInt field, PetscBool *symmetric);

@@ -25,6 +25,7 @@ PetscErrorCode SGLocalRowsSummarise(const SGLocalRows *local, SGMatrixSummary *s
 {
   PetscInt least[] = {1, 1, 1, local->size, local->size}; /* the first five members of the summary */
   double deficit = 0, share[2] = {0, 0};                  /* the dominance and the coupling */
+  double lowest = INFINITY, highest = -INFINITY;
   PetscInt fields;
   uint64_t fingerprint = SGHash((uint64_t)local->first);
 
@@ -47,6 +48,8 @@ PetscErrorCode SGLocalRowsSummarise(const SGLocalRows *local, SGMatrixSummary *s
     if (deficient || others > 1.5 * fabs(diagonal)) least[1] = 0;
     if (deficient || fabs(fabs(diagonal) - others - fabs(sum)) > 1e-7 * fabs(diagonal)) least[2] = 0;
     if (!fixed[row] && diagonal != 0) share[0] += fabs(sum / diagonal);
+    if (!fixed[row]) lowest = PetscMin(lowest, diagonal);
+    if (!fixed[row]) highest = PetscMax(highest, diagonal);
     if (fields > 1 && diagonal != 0) share[1] += SumOverOtherFields(local, row, fields) / fabs(diagonal);
     if (deficient && fabs(sum) > deficit * others) deficit = fabs(sum) / others;
     if (diagonal == 0 && others == 0) least[4] = PetscMin(least[4], local->first + row);
@@ -54,7 +57,8 @@ PetscErrorCode SGLocalRowsSummarise(const SGLocalRows *local, SGMatrixSummary *s
   }
   for (PetscInt g = 0; g < local->ghosts; g++) fingerprint = Absorb(fingerprint, local->ghostColumn[g], 0);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, least, 5, MPIU_INT, MPI_MIN, local->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &deficit, 1, MPI_DOUBLE, MPI_MAX, local->comm));
+  double most[] = {deficit, -lowest, highest};
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 3, MPI_DOUBLE, MPI_MAX, local->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, share, 2, MPI_DOUBLE, MPI_SUM, local->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fingerprint, 1, MPI_UINT64_T, MPI_BXOR, local->comm));
   *summary = (SGMatrixSummary){(PetscBool)least[0],
@@ -62,9 +66,10 @@ PetscErrorCode SGLocalRowsSummarise(const SGLocalRows *local, SGMatrixSummary *s
                                (PetscBool)least[2],
                                least[3] < local->size ? least[3] : -1,
                                least[4] < local->size ? least[4] : -1,
-                               deficit,
+                               most[0],
                                share[0],
                                share[1],
+                               {isinf(most[1]) ? 1 : -most[1], isinf(most[2]) ? 1 : most[2]},
                                fingerprint};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

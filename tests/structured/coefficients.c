@@ -193,11 +193,11 @@ PetscErrorCode TestCoefficients(void)
 {
   PetscFunctionBegin;
   PetscCall(TestMeshIndependence(Separable, ELIMINATED, 8, PCSG_GENSYS_ROUTE_FDM));
-  PetscCall(TestMeshIndependence(Smooth, KEPT, 20, PCSG_GENSYS_ROUTE_FDM));
-  PetscCall(TestMeshIndependence(Smooth, CELL_NEUMANN, 30, PCSG_GENSYS_ROUTE_FDM));
-  PetscCall(TestMeshIndependence(MildJump, ELIMINATED, 20, PCSG_GENSYS_ROUTE_FDM));
-  PetscCall(TestMeshIndependence(Inclusion, KEPT, 25, PCSG_GENSYS_ROUTE_ALGEBRAIC));
-  PetscCall(TestMeshIndependence(Chequers, VERTEX_NEUMANN, 25, PCSG_GENSYS_ROUTE_ALGEBRAIC));
+  PetscCall(TestMeshIndependence(Smooth, KEPT, 20, PCSG_GENSYS_ROUTE_STENCIL));
+  PetscCall(TestMeshIndependence(Smooth, CELL_NEUMANN, 30, PCSG_GENSYS_ROUTE_STENCIL));
+  PetscCall(TestMeshIndependence(MildJump, ELIMINATED, 20, PCSG_GENSYS_ROUTE_STENCIL));
+  PetscCall(TestMeshIndependence(Inclusion, KEPT, 25, PCSG_GENSYS_ROUTE_STENCIL));
+  PetscCall(TestMeshIndependence(Chequers, VERTEX_NEUMANN, 25, PCSG_GENSYS_ROUTE_STENCIL));
   PetscCall(TestUniformAxes());
   PetscCall(TestOtherPhysics());
   PetscCall(TestFrequencySweep());

@@ -6,9 +6,6 @@
 #include "pc/fdm/fits.h"
 #include "pc/assembled/probe.h"
 
-/* From this many rows on, a trial solve takes long enough to be worth saving. */
-enum { LARGE = 10000 };
-
 static PetscErrorCode SetScalings(const SGFits *fits, PetscBool toDiagonal)
 {
   SGFitted *fitted = fits->fitted;
@@ -55,18 +52,10 @@ static PetscErrorCode Realise(const SGFits *fits, SGFitVariant variant, SGSumMet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* With a dependable alternative at hand, a large problem is spared the trials that are unlikely to succeed. */
-static int IsWorthTrying(const SGAssembled *assembled, const SGFitted *fitted, SGFitVariant variant, SGSumMethod method,
-                         double limit)
+static int IsWorthTrying(const SGFitted *fitted, SGFitVariant variant, SGSumMethod method)
 {
-  const int large = assembled->local.size > LARGE;
-  const int sparing = large && limit < PETSC_MAX_REAL && assembled->summary.laplacianLike && fitted->fields == 1;
-  const int jumps = sparing && fitted->misfit.jumps >= 0.25, steep = sparing && fitted->misfit.contrast > 12;
-  const int mayFlatten = !fitted->exact && method != SG_SOLVE_BY_LEVELS;
-
-  if (variant == SG_FIT_UNIFORM_SCALED) return mayFlatten && !jumps;
-  if (variant == SG_FIT_SCALED) return fitted->misfit.contrast > 1.2 && !jumps;
-  return !steep && (variant == SG_FIT_PLAIN || mayFlatten);
+  if (variant == SG_FIT_SCALED) return fitted->misfit.contrast > 1.2;
+  return variant == SG_FIT_PLAIN || (!fitted->exact && method != SG_SOLVE_BY_LEVELS);
 }
 
 /* What an iteration costs, in those of a solver with fast transforms. Only long dense eigenvectors make it dearer. */
@@ -94,7 +83,7 @@ static PetscErrorCode ProbeVariants(const SGAssembled *assembled, const SGFits *
   fitted->probedMisfit.mean = fmax(fitted->misfit.mean, PETSC_MACHINE_EPSILON);
   fitted->probed = assembled->summary;
   for (SGFitVariant variant = SG_FIT_UNIFORM_SCALED; variant <= SG_FIT_PLAIN; variant++) {
-    if (fitted->effort <= goodEnough || !IsWorthTrying(assembled, fitted, variant, method, limit)) continue;
+    if (fitted->effort <= goodEnough || !IsWorthTrying(fitted, variant, method)) continue;
     PetscCall(Realise(fits, variant, method, &ready));
     if (!ready) continue;
     const double cost = IterationCost(fitted);
@@ -140,7 +129,8 @@ static PetscBool AffordsDirectSolve(const SGGrid *grid)
   return PETSC_TRUE;
 }
 
-PetscErrorCode SGFittedSetUp(const SGAssembled *assembled, SGSumMethod method, double limit, SGFitted *fitted)
+PetscErrorCode SGFittedSetUp(const SGAssembled *assembled, SGSumMethod method, double mostMisfit, double limit,
+                             SGFitted *fitted)
 {
   PetscBool settled = PETSC_FALSE;
   SGFits fits;
@@ -152,6 +142,10 @@ PetscErrorCode SGFittedSetUp(const SGAssembled *assembled, SGSumMethod method, d
     PetscCall(Realise(&fits, SG_FIT_PLAIN, method, &settled));
     if (method == SG_SOLVE_CHEAPLY && SGFittedUsesLevels(fitted)) settled = PETSC_FALSE;
     else fitted->iterations = fitted->effort = fitted->probedMisfit.mean = 0;
+  }
+  if (fitted->misfit.worst > mostMisfit) {
+    SGFittedForget(fitted);
+    settled = PETSC_TRUE;
   }
   if (!settled && VerdictStands(&assembled->summary, fitted, limit)) {
     if (fitted->effort > limit) settled = PETSC_TRUE;

@@ -26,7 +26,8 @@ static PetscErrorCode PCSetUp_SGFDM(PC pc)
       found, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONG,
       "The matrix is not a stencil on a structured grid; give the grid with a DMDA or -pc_sg_grid if it has one, "
       "or use -pc_type sggensys, which needs none");
-  PetscCall(SGFittedSetUp(&s->assembled, SG_SOLVE_EXACTLY, PETSC_MAX_REAL, &s->fitted));
+  PetscCall(SGFittedSetUp(&s->assembled, SG_SOLVE_EXACTLY, INFINITY, PETSC_MAX_REAL, &s->fitted));
+  PetscCall(SGStencilDestroy(&s->fitted.stencil));
   PetscCall(SGAssembledEnd(&s->assembled));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

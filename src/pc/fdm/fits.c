@@ -51,7 +51,6 @@ static PetscErrorCode FitField(SGFits *fits, PetscInt field)
 {
   SGFitted *fitted = fits->fitted;
   SGMisfit misfit, *worst = &fitted->misfit;
-  PetscBool symmetric = PETSC_TRUE;
   SGBox box;
 
   PetscFunctionBegin;
@@ -60,13 +59,11 @@ static PetscErrorCode FitField(SGFits *fits, PetscInt field)
   if (!box.size[0]) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FitRows(fits, field, PETSC_FALSE, &fits->sum[field], &misfit));
   if (misfit.worst > exactMisfit) {
-    PetscCall(SGStencilIsSymmetric(&fitted->stencil, field, &symmetric));
-    if (symmetric) PetscCall(SGKroneckerSumChooseLine(&fits->sum[field], PETSC_TRUE));
+    if (fitted->stencil.symmetric[field]) PetscCall(SGKroneckerSumChooseLine(&fits->sum[field], PETSC_TRUE));
     else PetscCall(TrySymmetrising(fits, field, &misfit));
   }
-  *worst =
-      (SGMisfit){fmax(worst->worst, misfit.worst), fmax(worst->mean, misfit.mean), fmax(worst->shape, misfit.shape),
-                 fmax(worst->contrast, misfit.contrast), fmax(worst->jumps, misfit.jumps)};
+  *worst = (SGMisfit){fmax(worst->worst, misfit.worst), fmax(worst->mean, misfit.mean),
+                      fmax(worst->shape, misfit.shape), fmax(worst->contrast, misfit.contrast)};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,7 +87,6 @@ PetscErrorCode SGFitsDestroy(SGFits *fits)
   for (PetscInt f = 0; f < fits->fitted->fields; f++) PetscCall(SGKroneckerSumDestroy(&fits->sum[f]));
   PetscCall(PetscFree(fits->sum));
   PetscCall(SGScalingDestroy(&fits->rowScale));
-  PetscCall(SGStencilDestroy(&fits->fitted->stencil));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -26,6 +26,13 @@ PetscErrorCode SGFittedFreeSolvers(SGFitted *fitted)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void SGFittedForget(SGFitted *fitted)
+{
+  fitted->exact = fitted->symmetrised = PETSC_FALSE;
+  fitted->misfit = fitted->probedMisfit = (SGMisfit){0};
+  fitted->iterations = fitted->effort = PETSC_MAX_REAL;
+}
+
 PetscErrorCode SGFittedSetFields(SGFitted *fitted, PetscInt fields)
 {
   PetscFunctionBegin;
@@ -76,6 +83,7 @@ static PetscErrorCode ViewFit(const SGFitted *fitted, PetscViewer ascii)
                                   "with uniform axes", "not scaled"};
 
   PetscFunctionBegin;
+  if (!fitted->fields && fitted->misfit.mean == 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (fitted->symmetrised) PetscCall(PetscViewerASCIIPrintf(ascii, "rows are scaled to make the matrix symmetric\n"));
   if (fitted->exact) PetscCall(PetscViewerASCIIPrintf(ascii, "fit: the matrix is a Kronecker sum\n"));
   else

@@ -42,10 +42,10 @@ typedef struct {
 PETSC_INTERN PetscErrorCode SGFittedFindGrid(PC pc, const SGAssembled *assembled, const SGGrid *given, SGFitted *fitted,
                                              PetscBool *found);
 
-/* Fits the sums and picks the best variant. Above the limit on fitted->effort, it may stop with no solver ready.
-   Collective. */
-PETSC_INTERN PetscErrorCode SGFittedSetUp(const SGAssembled *assembled, SGSumMethod method, double limit,
-                                          SGFitted *fitted);
+/* Fits the sums and picks the best variant. Above the limit on fitted->effort, it may stop with no solver ready; a
+   misfit above "mostMisfit" counts as that without a trial. The stencil stays. Collective. */
+PETSC_INTERN PetscErrorCode SGFittedSetUp(const SGAssembled *assembled, SGSumMethod method, double mostMisfit,
+                                          double limit, SGFitted *fitted);
 
 /* Fits the sums only, for a caller that wants their axes and the row scaling "before". Collective. */
 PETSC_INTERN PetscErrorCode SGFittedSetUpAxes(SGFitted *fitted);
@@ -54,6 +54,8 @@ PETSC_INTERN PetscErrorCode SGFittedSetUpAxes(SGFitted *fitted);
  */
 PETSC_INTERN PetscErrorCode SGFittedSetUpFromFactors(PC pc, SGSumMethod method, SGFitted *fitted);
 
+/* Records that there is no fit, at an effort above every limit. */
+PETSC_INTERN void SGFittedForget(SGFitted *fitted);
 /* Makes room for a solver per field. */
 PETSC_INTERN PetscErrorCode SGFittedSetFields(SGFitted *fitted, PetscInt fields);
 /* Frees the solvers, and keeps what is known of the grid and the fit. */

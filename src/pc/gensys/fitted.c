@@ -5,6 +5,10 @@
 /* Every rank holds each axis whole, with a few hundred bytes for each node; this keeps that under a gigabyte. */
 enum { LONGEST_AXIS = 1 << 21 };
 
+/* Where the route stencil is open, a fit beats it only if the matrix is a Kronecker sum but for noise, such as that of
+   a differenced Jacobian, and needs fewer iterations than that route's six or so. */
+static const double noise = 1e-6, fewIterations = 6;
+
 PetscErrorCode SGGenSysFindGrid(PC pc, PetscBool *found, const char **reason)
 {
   PC_SGGenSys *g = pc->data;
@@ -27,6 +31,7 @@ static PetscErrorCode Fit(PC pc, SGSumMethod method, double limit, PetscBool *fi
 {
   PC_SGGenSys *g = pc->data;
   SGFitted *fitted = &g->structured.fitted;
+  double mostMisfit = INFINITY;
 
   PetscFunctionBegin;
   *fits = PETSC_FALSE;
@@ -34,7 +39,14 @@ static PetscErrorCode Fit(PC pc, SGSumMethod method, double limit, PetscBool *fi
     PetscCall(SGGenSysFindGrid(pc, fits, reason));
   if (!*fits) PetscFunctionReturn(PETSC_SUCCESS);
   if (g->route) fitted->probedMisfit.mean = 0;
-  PetscCall(SGFittedSetUp(&g->structured.assembled, method, limit, fitted));
+  if (!g->route && !g->asked && !SGGenSysStencilObstacle(g)) {
+    mostMisfit = noise;
+    limit = fewIterations;
+    for (PetscInt f = 0; f < fitted->grid.fields && *fits; f++)
+      PetscCall(SGMayBeKroneckerSum(&fitted->stencil, f, noise, fits));
+  }
+  if (*fits) PetscCall(SGFittedSetUp(&g->structured.assembled, method, mostMisfit, limit, fitted));
+  else SGFittedForget(fitted);
   if (fitted->effort > limit) {
     PetscCall(SGFittedFreeSolvers(fitted));
     *fits = PETSC_FALSE;

@@ -6,7 +6,7 @@
 
 static const char *const typeNames[] = {"orthogonal", "bpx", "PCSGGenSysType", "PCSG_GENSYS_", NULL};
 const char *const SGGenSysRouteNames[] = {
-    "auto", "sparse", "grid", "fdm", "algebraic", "PCSGGenSysRoute", "PCSG_GENSYS_ROUTE_", NULL};
+    "auto", "sparse", "grid", "fdm", "algebraic", "stencil", "PCSGGenSysRoute", "PCSG_GENSYS_ROUTE_", NULL};
 
 static PetscErrorCode ApplyRoute(PC pc, PetscBool transpose, Vec x, Vec y)
 {
@@ -44,6 +44,7 @@ static PetscErrorCode PCPreSolve_SGGenSys(PC pc, KSP ksp, Vec b, Vec x)
 
   PetscFunctionBegin;
   PetscCall(SGStructuredPreSolve(pc, ksp, b, x));
+  PetscCall(SGGenSysStencilFollowSolver(&g->stencil, ksp));
   PetscCall(KSPGetNormType(ksp, &norm));
   g->testsTrueResidual = (PetscBool)(norm == KSP_NORM_UNPRECONDITIONED);
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPRICHARDSON, &g->underRichardson));
@@ -54,6 +55,7 @@ static PetscErrorCode PCPreSolve_SGGenSys(PC pc, KSP ksp, Vec b, Vec x)
 static PetscErrorCode PCPostSolve_SGGenSys(PC pc, KSP ksp, Vec b, Vec x)
 {
   ((PC_SGGenSys *)pc->data)->underRichardson = PETSC_FALSE;
+  (void)SGGenSysStencilFollowSolver(&((PC_SGGenSys *)pc->data)->stencil, NULL);
   return SGStructuredPostSolve(pc, ksp, b, x);
 }
 
@@ -104,6 +106,8 @@ static PetscErrorCode PCReset_SGGenSys(PC pc)
   PetscFunctionBegin;
   PetscCall(SGGenSysDropRoute(g));
   PetscCall(SGStructuredReset(pc));
+  PetscCall(SGGenSysStencilFree(&g->stencil));
+  g->stencil = (SGGenSysStencil){0};
   g->beaten = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -165,7 +169,7 @@ PetscErrorCode PCSGGenSysSetRoute(PC pc, PCSGGenSysRoute route)
   PetscFunctionBegin;
   SGBeginChecks(pc);
   SGCheckObject(pc, PC_CLASSID, PCSG_GENSYS);
-  PetscCheck((unsigned)route <= PCSG_GENSYS_ROUTE_ALGEBRAIC, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_OUTOFRANGE,
+  PetscCheck((unsigned)route <= PCSG_GENSYS_ROUTE_STENCIL, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_OUTOFRANGE,
              "Unknown route %d; pass a PCSGGenSysRoute", (int)route);
   SGCheckSame(route);
   SGEndChecks();

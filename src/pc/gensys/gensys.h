@@ -4,6 +4,7 @@
 #include <petscsggensys.h>
 #include "pc/fdm/structured.h"
 #include "pc/gensys/richardson.h"
+#include "pc/gensys/stencil.h"
 #include <petsc/private/pcimpl.h>
 
 /* What a route makes of a matrix. */
@@ -22,7 +23,7 @@ typedef struct {
   PetscErrorCode (*destroy)(void *state);
 } SGRoute;
 
-PETSC_INTERN const SGRoute SGRouteFitted, SGRouteAdditiveGrid, SGRouteAlgebraic, SGRouteDirect;
+PETSC_INTERN const SGRoute SGRouteFitted, SGRouteAdditiveGrid, SGRouteStencil, SGRouteAlgebraic, SGRouteDirect;
 
 typedef struct {
   SGStructured structured; /* what is known of the matrix, for all routes */
@@ -31,6 +32,7 @@ typedef struct {
   const SGRoute *route; /* NULL until a set-up has chosen */
   SGRouteResult taken;
   double beaten; /* the iterations of the algebraic route when it last lost to a poor fit; else 0 */
+  SGGenSysStencil stencil;
   SGRichardson richardson;
   PetscBool underRichardson;   /* during such a solve */
   PetscBool testsTrueResidual; /* of the KSP that solved last */
@@ -44,3 +46,6 @@ PETSC_INTERN PetscErrorCode SGGenSysDropRoute(PC_SGGenSys *g);
 
 /* Finds the grid of an assembled matrix for a fit, which must follow, or gives the reason against one. Collective. */
 PETSC_INTERN PetscErrorCode SGGenSysFindGrid(PC pc, PetscBool *found, const char **reason);
+
+/* Why the route stencil does not suit the grid that has been found, or NULL if it does. */
+PETSC_INTERN const char *SGGenSysStencilObstacle(const PC_SGGenSys *g);

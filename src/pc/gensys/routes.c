@@ -41,6 +41,7 @@ static const struct {
     {&sparseRoute, OPERATOR, NAMED(SPARSE), 0, INFINITY},
     {&SGRouteAdditiveGrid, ASSEMBLED, NAMED(GRID), 0, INFINITY},
     {&SGRouteFitted, KRONECKER | ASSEMBLED, NAMED(GRID) | NAMED(FDM), 0, SLOW},
+    {&SGRouteStencil, ASSEMBLED, NAMED(STENCIL), 0, INFINITY},
     {&SGRouteAlgebraic, ASSEMBLED, NAMED(ALGEBRAIC), 0, FAILED},
     {&SGRouteFitted, ASSEMBLED, 0, SLOW, FAILED},
     {&SGRouteDirect, ASSEMBLED, 0, FAILED, INFINITY},
@@ -103,6 +104,8 @@ PetscErrorCode PCSetUp_SGGenSys(PC pc)
   PetscCall(SGAssembledBegin(pc, &g->structured.assembled, &changed));
   if (!changed) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Choose(pc, ASSEMBLED, NULL));
+  if (g->route != &SGRouteStencil) PetscCall(SGGenSysStencilFree(&g->stencil));
+  PetscCall(SGStencilDestroy(&g->structured.fitted.stencil));
   PetscCall(SGAssembledEnd(&g->structured.assembled));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -59,23 +59,12 @@ SG_SIMD_LOOP(CompareRun,
   }
 }
 
-/* A row whose shape is further off than this lies on a jump. On a coarse grid a steep gradient can look like one.
-   The bounds are rules of thumb, and only decide which trial solves are skipped. */
-static double RoughShape(const SGKroneckerSum *sum)
-{
-  double longest = 1;
-
-  for (PetscInt p = 0; p < sum->dim; p++) longest = fmax(longest, (double)sum->axis[p].size);
-  return fmin(fmax(30 / longest, 0.1), 0.35);
-}
-
 PetscErrorCode SGMeasureMisfit(const SGFieldRows *rows, const SGKroneckerSum *sum, SGMisfit *misfit, double ratio[])
 {
   const SGStencil *stencil = rows->stencil;
   const PetscInt fields = stencil->grid->fields;
   double most[3] = {0, 0, -PETSC_MAX_REAL}; /* of the errors, the ratios and their negatives */
-  double total[4] = {0, 0, 0, 0};           /* errors, shape errors, rows, rough rows */
-  const double roughShape = RoughShape(sum);
+  double total[3] = {0, 0, 0};              /* errors, shape errors, rows */
   Comparison c;
 
   PetscFunctionBegin;
@@ -91,16 +80,14 @@ PetscErrorCode SGMeasureMisfit(const SGFieldRows *rows, const SGKroneckerSum *su
       most[2] = PetscMax(most[2], -c.ratio[i]);
       total[0] += error;
       total[1] += c.shapeError[i] * inverse;
-      total[3] += c.shapeError[i] * inverse > roughShape;
       if (ratio) ratio[(run.node + i) * fields + rows->field] = c.ratio[i];
     }
     total[2] += (double)run.length;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, total, 4, MPI_DOUBLE, MPI_SUM, stencil->local->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, total, 3, MPI_DOUBLE, MPI_SUM, stencil->local->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 3, MPI_DOUBLE, MPI_MAX, stencil->local->comm));
   *misfit =
-      (SGMisfit){most[0], total[0] / total[2], total[1] / total[2], most[2] < 0 ? -most[1] / most[2] : PETSC_MAX_REAL,
-                 total[3] / pow(total[2], 1 - 1 / (double)sum->dim)};
+      (SGMisfit){most[0], total[0] / total[2], total[1] / total[2], most[2] < 0 ? -most[1] / most[2] : PETSC_MAX_REAL};
   if (!isfinite(total[0] + total[1])) misfit->worst = misfit->mean = misfit->shape = PETSC_MAX_REAL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
