@@ -59,7 +59,7 @@ def tutorial_jobs(ours: Path) -> Iterator[Job]:
         return dict(tutorials.time_solve(program, options, build)._asdict())
 
     for number, case in enumerate(tutorials.CASES):
-        program = tutorials.compile_tutorial(case.name, ours)
+        program = tutorials.compile_tutorial(f"ksp/ksp/{case.name}", ours)
         for method in ("sgfdm", "route grid" if number % 2 else "route algebraic", *["sggensys"] * (number == 0)):
             yield f"{case.title}, {method}", partial(figures, program, f"{case.options} {tutorials.METHODS[method]}")
 

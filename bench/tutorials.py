@@ -47,16 +47,23 @@ def pkg_config(*arguments: str) -> list[str]:
     return subprocess.check_output(["pkg-config", *arguments, "PETSc"], text=True).split()
 
 
-def compile_tutorial(name: str, build: Path) -> Path:
+def compile_tutorial(path: str, build: Path) -> Path:
+    """The path is such as "snes/ex19"."""
+    solver, _, name = path.rpartition("/")
     root = Path(os.environ.get("PETSC_DIR") or pkg_config("--variable=prefix")[0])
-    sources = [root / folder / f"ksp/ksp/tutorials/{name}.c" for folder in ("src", "share/petsc/examples/src")]
+    sources = [root / folder / f"{solver}/tutorials/{name}.c" for folder in ("src", "share/petsc/examples/src")]
     source = next((path for path in sources if path.exists()), None)
     if not source:
         raise SystemExit(f"PETSc's tutorials are not under {root}; install libpetsc3.18-dev-examples or set PETSC_DIR")
-    program = build / "bench" / f"ksp_{name}"
+    program = build / "bench" / f"{solver.split('/')[0]}_{name}"
     program.parent.mkdir(exist_ok=True)
     subprocess.check_call(["mpicc", "-O2", str(source), "-o", str(program), *pkg_config("--cflags", "--libs"), "-lm"])
     return program
+
+
+def seconds_in_solver(log: str) -> float:
+    """From the output of -log_view."""
+    return sum(map(float, re.findall(r"^(?:PCSetUp|KSPSolve) +\d+ +\S+ +(\S+)", log, re.MULTILINE)))
 
 
 def time_solve(program: Path, options: str, build: Path) -> Timing:
@@ -65,12 +72,11 @@ def time_solve(program: Path, options: str, build: Path) -> Timing:
     converged = re.search(r"^Linear solve converged .* iterations (\d+)", log, re.MULTILINE)
     if not converged:
         raise SystemExit(f"{program.name} {options} did not converge")
-    seconds = re.findall(r"^(?:PCSetUp|KSPSolve) +\d+ +\S+ +(\S+)", log, re.MULTILINE)
-    return Timing(sum(map(float, seconds)), int(converged.group(1)))
+    return Timing(seconds_in_solver(log), int(converged.group(1)))
 
 
 def time_case(case: Case, build: Path) -> dict[str, Timing]:
-    program = compile_tutorial(case.name, build)
+    program = compile_tutorial(f"ksp/ksp/{case.name}", build)
     return {method: time_solve(program, f"{case.options} {options} -pc_mg_levels {case.levels}" if method == "mg"
                                else f"{case.options} {options}", build)
             for method, options in METHODS.items() if method != "mg" or case.levels}
