@@ -1,5 +1,5 @@
 /* Where the grid of an assembled matrix comes from. */
-#include "pc/fdm/fitted.h"
+#include "pc/fdm/structured.h"
 #include <petsc/private/pcimpl.h>
 
 static const char recognised[] = "recognised from the matrix's stencil";
@@ -72,6 +72,7 @@ PetscErrorCode SGFittedFindGrid(PC pc, const SGAssembled *assembled, const SGGri
                                 PetscBool *found)
 {
   const SGLocalRows *local = &assembled->local;
+  const PetscBool renumbered = ((SGStructured *)pc->data)->renumbered;
   PetscInt fields, blockSize;
   SGGrid grid;
   DM dm;
@@ -91,11 +92,14 @@ PetscErrorCode SGFittedFindGrid(PC pc, const SGAssembled *assembled, const SGGri
   else if (!onDM) PetscCall(SGGridRecognise(local, &grid));
   if (!SameSizes(&grid, &fitted->grid)) fitted->probedMisfit.mean = 0;
   fitted->grid = grid;
-  fitted->source = onDM ? "from the DMDA" : given->dim ? "given by -pc_sg_grid" : recognised;
+  fitted->source = onDM         ? "from the DMDA"
+                   : renumbered ? "from the renumbering"
+                   : given->dim ? "given by -pc_sg_grid"
+                                : recognised;
 
   PetscCall(SGStencilDestroy(&fitted->stencil));
   PetscCall(SGStencilCreate(local, &fitted->grid, assembled->fixed, &fitted->stencil));
-  if (!onDM && given->dim) PetscCall(CheckGivenStencil(assembled, fitted));
+  if (!onDM && given->dim && !renumbered) PetscCall(CheckGivenStencil(assembled, fitted));
   *found = fitted->stencil.compact;
   if (!*found) PetscCall(SGFittedReset(fitted));
   PetscFunctionReturn(PETSC_SUCCESS);

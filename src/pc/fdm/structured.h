@@ -7,7 +7,8 @@
 typedef enum { SG_INPUT_NONE, SG_INPUT_ASSEMBLED, SG_INPUT_KRONECKER } SGInput;
 
 typedef struct {
-  SGGrid given; /* by the user; only its dimension and sizes are set */
+  SGGrid given;         /* by the user; only its dimension and sizes are set */
+  PetscBool renumbered; /* the matrix is another PC's in natural order, and that PC has given the grid */
   SGInput input;
   SGAssembled assembled;
   SGFitted fitted;

@@ -108,6 +108,7 @@ static PetscErrorCode PCReset_SGGenSys(PC pc)
   PetscCall(SGStructuredReset(pc));
   PetscCall(SGGenSysStencilFree(&g->stencil));
   g->stencil = (SGGenSysStencil){0};
+  PetscCall(SGReorderedForget(&g->reordered));
   g->beaten = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -116,6 +117,8 @@ static PetscErrorCode PCDestroy_SGGenSys(PC pc)
 {
   PetscFunctionBegin;
   PetscCall(PCReset_SGGenSys(pc));
+  PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", NULL));
+  PetscCall(PetscFree(((PC_SGGenSys *)pc->data)->reordered.coordinates));
   PetscCall(PetscFree(pc->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -137,6 +140,7 @@ PETSC_INTERN PetscErrorCode PCCreate_SGGenSys(PC pc)
   pc->ops->view = PCView_SGGenSys;
   pc->ops->reset = PCReset_SGGenSys;
   pc->ops->destroy = PCDestroy_SGGenSys;
+  PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", PCSetCoordinates_SGGenSys));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,6 +3,7 @@
 
 #include <petscsggensys.h>
 #include "pc/fdm/structured.h"
+#include "pc/gensys/reordered.h"
 #include "pc/gensys/richardson.h"
 #include "pc/gensys/stencil.h"
 #include <petsc/private/pcimpl.h>
@@ -23,7 +24,8 @@ typedef struct {
   PetscErrorCode (*destroy)(void *state);
 } SGRoute;
 
-PETSC_INTERN const SGRoute SGRouteFitted, SGRouteAdditiveGrid, SGRouteStencil, SGRouteAlgebraic, SGRouteDirect;
+PETSC_INTERN const SGRoute SGRouteFitted, SGRouteAdditiveGrid, SGRouteStencil, SGRouteReordered, SGRouteAlgebraic,
+    SGRouteDirect;
 
 typedef struct {
   SGStructured structured; /* what is known of the matrix, for all routes */
@@ -33,6 +35,7 @@ typedef struct {
   SGRouteResult taken;
   double beaten; /* the iterations of the algebraic route when it last lost to a poor fit; else 0 */
   SGGenSysStencil stencil;
+  SGReordered reordered;
   SGRichardson richardson;
   PetscBool underRichardson;   /* during such a solve */
   PetscBool testsTrueResidual; /* of the KSP that solved last */

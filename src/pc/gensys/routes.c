@@ -42,6 +42,7 @@ static const struct {
     {&SGRouteAdditiveGrid, ASSEMBLED, NAMED(GRID), 0, INFINITY},
     {&SGRouteFitted, KRONECKER | ASSEMBLED, NAMED(GRID) | NAMED(FDM), 0, SLOW},
     {&SGRouteStencil, ASSEMBLED, NAMED(STENCIL), 0, INFINITY},
+    {&SGRouteReordered, ASSEMBLED, NAMED(GRID) | NAMED(FDM) | NAMED(STENCIL), 0, INFINITY},
     {&SGRouteAlgebraic, ASSEMBLED, NAMED(ALGEBRAIC), 0, FAILED},
     {&SGRouteFitted, ASSEMBLED, 0, SLOW, FAILED},
     {&SGRouteDirect, ASSEMBLED, 0, FAILED, INFINITY},
