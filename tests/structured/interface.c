@@ -155,7 +155,7 @@ static PetscErrorCode TestBadMatrices(const char options[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Eleventh powers permute the numbers modulo 31 * 29. */
+/* Eleventh powers permute the numbers modulo 31 * 29. A weak link between two corners makes the graph no grid's. */
 static PetscErrorCode TestScrambled(void)
 {
   const Problem problem = Laplacian(31, 29, 0);
@@ -167,6 +167,11 @@ static PetscErrorCode TestScrambled(void)
   PetscFunctionBegin;
   PetscCall(Assemble(&problem, &A));
   PetscCall(MatGetOwnershipRange(A, &first, &end));
+  PetscCall(MatSetOption(A, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
+  PetscCall(MatSetValue(A, 0, 31 * 29 - 1, -1e-3, INSERT_VALUES));
+  PetscCall(MatSetValue(A, 31 * 29 - 1, 0, -1e-3, INSERT_VALUES));
+  PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
   PetscCall(PetscMalloc1(end - first, &index));
   for (PetscInt i = first; i < end; i++) {
     index[i - first] = 1;

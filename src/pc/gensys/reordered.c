@@ -71,7 +71,6 @@ static PetscErrorCode SetUpInner(PC pc, Mat natural, SGReordered *reordered)
   PC_SGGenSys *inner = reordered->inner->data;
   inner->structured.renumbered = PETSC_TRUE;
   inner->structured.given = SGGridNatural(reordered->ordering.dim, reordered->ordering.size, 1, 0, 0);
-  inner->testsTrueResidual = g->testsTrueResidual;
   PetscCall(PCSetOperators(reordered->inner, natural, natural));
   PetscCall(PCSetUp(reordered->inner));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -125,9 +124,12 @@ static PetscErrorCode Move(PetscSF sf, PetscBool toNatural, Vec from, Vec to)
 static PetscErrorCode Apply(PC pc, void *state, PetscBool transpose, Vec x, Vec y)
 {
   const SGReordered *reordered = state;
+  const PC_SGGenSys *g = pc->data;
+  PC_SGGenSys *inner = reordered->inner->data;
 
   PetscFunctionBegin;
-  ((PC_SGGenSys *)reordered->inner->data)->testsTrueResidual = ((PC_SGGenSys *)pc->data)->testsTrueResidual;
+  inner->testsTrueResidual = g->testsTrueResidual; /* only the outer one hears of the KSP */
+  inner->stencil.flexible = g->stencil.flexible;
   PetscCall(Move(reordered->sf, PETSC_TRUE, x, reordered->work[0]));
   PetscCall((transpose ? PCApplyTranspose : PCApply)(reordered->inner, reordered->work[0], reordered->work[1]));
   PetscCall(Move(reordered->sf, PETSC_FALSE, reordered->work[1], y));
