@@ -1,1 +1,2 @@
 petscsg_add_programs(bench LIBRARIES petscsg_internal)
+target_link_libraries(bench_accuracy PRIVATE examples_support)

@@ -1,6 +1,10 @@
 /* Time and error for the sine problem: on a sparse grid with -level, or with -points on a full grid of finite
-   differences with BoomerAMG. The time covers the grid, the matrix, the load, and CG to 1e-6. */
-#include <petscsg.h>
+   differences with BoomerAMG. The time covers the grid, the matrix, the load, and CG to 1e-6.
+
+   The sparse grid also takes the options of a DMSG. With -energy E, it solves -laplace u + lambda u = 1, whose exact
+   energy is E, and the error is the relative one of the energy. With -repeat, short runs are repeated for
+   half a second, and the fastest counts. */
+#include "../examples/support/error.h"
 #include "sys/compat.h"
 
 enum { MAX_DIM = 6 };
@@ -9,6 +13,13 @@ static PetscErrorCode Sine(PETSC_UNUSED PetscInt term, PETSC_UNUSED PetscInt dir
                            PetscScalar f[], PETSC_UNUSED void *ctx)
 {
   for (PetscInt k = 0; k < n; k++) f[k] = sin(PETSC_PI * x[k]);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode One(PETSC_UNUSED PetscInt term, PETSC_UNUSED PetscInt direction, PetscInt n,
+                          PETSC_UNUSED const PetscReal x[], PetscScalar f[], PETSC_UNUSED void *ctx)
+{
+  for (PetscInt k = 0; k < n; k++) f[k] = 1;
   return PETSC_SUCCESS;
 }
 
@@ -21,8 +32,8 @@ static PetscErrorCode Solution(PetscInt dim, PetscInt n, const PetscReal x[], Pe
   return PETSC_SUCCESS;
 }
 
-/* Solves A u = dim pi^2 b, and stops the clock. */
-static PetscErrorCode Solve(PetscInt dim, Mat A, Vec b, Vec u, double start)
+/* Solves A u = scale b, and stops the clock. */
+static PetscErrorCode Solve(PetscReal scale, Mat A, Vec b, Vec u, double start, double *seconds)
 {
   KSP ksp;
 
@@ -34,31 +45,36 @@ static PetscErrorCode Solve(PetscInt dim, Mat A, Vec b, Vec u, double start)
   PetscCall(KSPSetErrorIfNotConverged(ksp, PETSC_TRUE));
   PetscCall(KSPSetFromOptions(ksp));
   PetscCall(KSPSolve(ksp, b, u));
-  PetscCall(VecScale(u, (PetscReal)dim * PETSC_PI * PETSC_PI));
-  PetscCall(PetscPrintf(PETSC_COMM_SELF, "seconds: %g\n", MPI_Wtime() - start));
+  PetscCall(VecScale(u, scale));
+  *seconds = fmin(*seconds, MPI_Wtime() - start);
   PetscCall(KSPDestroy(&ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each grid leaves the error at its points in u. */
-static PetscErrorCode SparseGrid(PetscInt dim, PetscInt level, Vec *u)
+static PetscErrorCode SparseGrid(PetscInt dim, PetscInt level, Vec *u, PetscReal *error, double *seconds)
 {
-  const double start = MPI_Wtime();
+  PetscReal lambda = 0, exact = 0;
+  PetscScalar energy;
   Vec b;
   Mat A;
   DM dm;
 
   PetscFunctionBegin;
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-energy", &exact, NULL));
+  if (exact > 0) PetscCall(PetscOptionsGetReal(NULL, NULL, "-lambda", &lambda, NULL));
+  const double start = MPI_Wtime();
   PetscCall(DMSGCreate(PETSC_COMM_SELF, dim, level, &dm));
+  PetscCall(DMSetFromOptions(dm));
   PetscCall(DMCreateMatrix(dm, &A));
+  PetscCall(MatSGOperatorSetCoefficients(A, NULL, lambda));
   PetscCall(MatCreateVecs(A, u, &b));
-  PetscCall(DMSGComputeProductLoad(dm, 1, Sine, NULL, b));
-  PetscCall(Solve(dim, A, b, *u, start));
-  PetscCall(DMSGInterpolate(dm, Solution, NULL, b));
-  PetscCall(VecAXPY(b, -1, *u));
-  PetscCall(DMSGCoefficientsToValues(dm, b, *u));
+  PetscCall(DMSGComputeProductLoad(dm, 1, exact > 0 ? One : Sine, NULL, b));
+  PetscCall(Solve(exact > 0 ? 1 : (PetscReal)dim * PetscSqr(PETSC_PI), A, b, *u, start, seconds));
+  PetscCall(VecDot(b, *u, &energy));
   PetscCall(VecDestroy(&b));
   PetscCall(MatDestroy(&A));
+  if (error && exact > 0) *error = fabs(energy / exact - 1);
+  else if (error) PetscCall(ComputeMaximumError(dm, *u, Solution, NULL, error));
   PetscCall(DMDestroy(&dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -84,7 +100,7 @@ static PetscErrorCode SetRow(PetscInt dim, PetscInt points, PetscInt row, Mat A,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FullGrid(PetscInt dim, PetscInt points, Vec *u)
+static PetscErrorCode FullGrid(PetscInt dim, PetscInt points, Vec *u, PetscReal *error, double *seconds)
 {
   const double start = MPI_Wtime();
   const PetscInt n = PetscPowInt(points, dim);
@@ -100,8 +116,9 @@ static PetscErrorCode FullGrid(PetscInt dim, PetscInt points, Vec *u)
   PetscCall(VecRestoreArrayWrite(b, &exact));
   PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
-  PetscCall(Solve(dim, A, b, *u, start));
-  PetscCall(VecAXPY(*u, -1, b));
+  PetscCall(Solve((PetscReal)dim * PetscSqr(PETSC_PI), A, b, *u, start, seconds));
+  PetscCall(VecAXPY(b, -1, *u));
+  PetscCall(VecNorm(b, NORM_INFINITY, error));
   PetscCall(VecDestroy(&b));
   PetscCall(MatDestroy(&A));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -110,19 +127,26 @@ static PetscErrorCode FullGrid(PetscInt dim, PetscInt points, Vec *u)
 int main(int argc, char **argv)
 {
   PetscInt dim = 3, level = 8, points = 0, unknowns;
+  PetscBool repeat = PETSC_FALSE;
+  double seconds = INFINITY;
   PetscReal error;
-  Vec difference;
+  Vec u;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-dim", &dim, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-level", &level, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-points", &points, NULL));
   PetscCheck(dim <= MAX_DIM, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "Use at most %d dimensions", MAX_DIM);
-  PetscCall(points ? FullGrid(dim, points, &difference) : SparseGrid(dim, level, &difference));
-  PetscCall(VecNorm(difference, NORM_INFINITY, &error));
-  PetscCall(VecGetSize(difference, &unknowns));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-repeat", &repeat, NULL));
+  PetscCall(points ? FullGrid(dim, points, &u, &error, &seconds) : SparseGrid(dim, level, &u, &error, &seconds));
+  for (const double end = MPI_Wtime() + 0.5; repeat && !points && MPI_Wtime() + seconds < end;) {
+    PetscCall(VecDestroy(&u));
+    PetscCall(SparseGrid(dim, level, &u, NULL, &seconds));
+  }
+  PetscCall(PetscPrintf(PETSC_COMM_SELF, "seconds: %g\n", seconds));
+  PetscCall(VecGetSize(u, &unknowns));
   PetscCall(PetscPrintf(PETSC_COMM_SELF, "unknowns: %" PetscInt_FMT "\nerror: %g\n", unknowns, (double)error));
-  PetscCall(VecDestroy(&difference));
+  PetscCall(VecDestroy(&u));
   PetscCall(PetscFinalize());
   return 0;
 }

@@ -5,11 +5,11 @@ static const char help[] = "Solves elliptic problems with variable coefficients,
 #include "support/report.h"
 
 /* The coefficients, loads and exact solutions are in support/problems/. */
-enum { PROBLEMS = 5 };
+enum { PROBLEMS = 6 };
 
 static PetscErrorCode ReadOptions(Run *run)
 {
-  const Problem *const problems[PROBLEMS] = {&helmholtz, &curved, &oscillating, &bump, &mapped};
+  const Problem *const problems[PROBLEMS] = {&helmholtz, &curved, &oscillating, &bump, &mapped, &peak};
   const char *names[PROBLEMS], *const loads[] = {"quadrature", "interpolate"};
   PetscInt problem = 0, load = 0;
 
@@ -40,6 +40,7 @@ int main(int argc, char **argv)
   PetscCall(DMGetDimension(dm, &dim));
   PetscCheck(run.problem->anyDim || dim == run.problem->dim, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
              "Problem %s has dimension %" PetscInt_FMT " only; drop -dm_sg_dim", run.problem->name, run.problem->dim);
+  if (run.problem->cutAxes) PetscCall(run.problem->cutAxes(dm));
 
   PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
   PetscCall(KSPSetType(ksp, KSPCG));

@@ -1,6 +1,7 @@
 static const char help[] = "Solves -sum_p alpha_p d_p^2 u + lambda u = f on a sparse grid in any dimension.\n\n";
 
 #include "support/check.h"
+#include "support/error.h"
 #include "support/report.h"
 #include <petscsg.h>
 

@@ -15,6 +15,11 @@ petscsg_add_test(poisson_interpolated RANKS 3 EXPECT error_max>=3.0812e-2 error_
 # With this reaction term u is f / lambda but for a boundary layer, so the energy is nearly 1 / lambda.
 petscsg_add_test(poisson_reaction RANKS 2 EXPECT energy>=0.99e-8 energy<=1e-8
                  COMMAND ${poisson} -dm_sg_dim 2 -dm_sg_level 12 -rhs one -alpha 1,0.1 -lambda 1e8)
+# The largest error is near the centre, where it is 2.9e-6.
+petscsg_add_test(poisson_polynomial COMMAND ${poisson} -dm_sg_dim 6 -dm_sg_level 5 -dm_sg_axes polynomial
+                 EXPECT unknowns<=1289 error_max>=2.8e-6 error_max<=3e-6)
+petscsg_add_test(poisson_polynomial_20d RANKS 1 COMMAND ${poisson} -dm_sg_dim 20 -dm_sg_level 4 -dm_sg_axes polynomial
+                 EXPECT error_max>=1e-3 error_max<=2e-2)
 petscsg_add_test(poisson_negative_alpha RANKS 2 COMMAND ${poisson} -alpha 1,-1,1 FAILS "not elliptic")
 petscsg_add_test(poisson_short_weights RANKS 2 COMMAND ${poisson} -dm_sg_weights 1,2 FAILS "one for each of the 3")
 petscsg_add_test(poisson_block_jacobi RANKS 2 COMMAND ${poisson} -pc_type bjacobi FAILS "use -pc_type sgprewavelet")

@@ -28,6 +28,36 @@ petscsg_add_test(semilinear_stopped RANKS 2 COMMAND ${semilinear} -snes_max_it 1
 petscsg_add_test(semilinear_rounding RANKS 1 COMMAND ${semilinear} -snes_rtol 1e-20 -snes_stol 0 -snes_max_it 10
                  EXPECT error_mean<=0.05)
 
+# The same examples on spectral axes. What is left of the heat equation's error is that of its time steps.
+set(polynomial -dm_sg_axes polynomial)
+petscsg_add_test(heat_polynomial RANKS 2 COMMAND ${heat} ${polynomial} -dm_sg_level 5 EXPECT iterations<=5 error_l2<=1.1e-4)
+petscsg_add_test(semilinear_polynomial RANKS 3 COMMAND $<TARGET_FILE:example_semilinear> ${polynomial}
+                 EXPECT steps<=6 iterations<=30 error_mean<=5e-5)
+petscsg_add_test(adaptive_polynomial RANKS 2 COMMAND ${adaptive} ${polynomial} -tolerance 1e-3
+                 EXPECT unknowns<=20000 error_energy<=1e-3)
+petscsg_add_test(adaptive_neumann RANKS 1 COMMAND ${adaptive} ${polynomial} -neumann -tolerance 1e-2 EXPECT error_energy<=1e-2)
+
+set(fokker_planck $<TARGET_FILE:example_fokker_planck>)
+petscsg_add_test(fokker_planck COMMAND ${fokker_planck} -dm_sg_dim 3 -dm_sg_level 19 EXPECT iterations<=30 error_rel<=1e-4)
+petscsg_add_test(fokker_planck_stopped RANKS 1 COMMAND ${fokker_planck} -dm_sg_dim 2 -ksp_max_it 1 FAILS "DIVERGED_ITS")
+
+set(heston $<TARGET_FILE:example_heston> -dm_sg_level 4 -ts_dt 0.0625)
+petscsg_add_test(heston RANKS 1 COMMAND ${heston} EXPECT error_rel<=1e-5)
+petscsg_add_test(heston_feller RANKS 1 COMMAND ${heston} -case 2 EXPECT error_rel<=1e-3)
+petscsg_add_test(heston_coarse RANKS 2 COMMAND ${heston} -dm_sg_level 3 -ts_dt 0.25 EXPECT error_rel<=1e-3)
+petscsg_add_test(heston_stopped RANKS 1 COMMAND ${heston} -ksp_max_it 1 FAILS "DIVERGED_ITS")
+
+# The bounds are the last digits of tests/hermite.c.
+if(TARGET example_vibrations)
+  set(vibrations $<TARGET_FILE:example_vibrations>)
+  petscsg_add_test(vibrations_henon COMMAND ${vibrations} -dm_sg_dim 4 -dm_sg_level 9
+                   EXPECT energy>=1.9957255825 energy<=1.9957255835 energy_1>=2.9726094615 energy_1<=2.9726094625
+                          energy_2>=2.9809945195 energy_2<=2.9809945205)
+  petscsg_add_test(vibrations_coupled RANKS 2 COMMAND ${vibrations} -potential coupled -dm_sg_level 5
+                   EXPECT energy>=9.976034075 energy<=9.976034085 error<=3e-6)
+  petscsg_add_test(vibrations_stopped RANKS 1 COMMAND ${vibrations} -dm_sg_level 5 -eps_max_it 2 FAILS "DIVERGED_ITS")
+endif()
+
 # A Galerkin eigenvalue lies above the true one, which is 3.
 if(TARGET example_oscillator)
   petscsg_add_test(oscillator RANKS 1 2 COMMAND $<TARGET_FILE:example_oscillator> -dm_sg_level 6

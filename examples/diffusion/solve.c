@@ -1,7 +1,7 @@
 /* Solves a problem on one space, and measures the error. */
 #include "solve.h"
 #include "../support/check.h"
-#include "../support/report.h"
+#include "../support/error.h"
 
 /* The closure is the space with its boundary points, which hold the boundary data. */
 static PetscBool NeedsClosure(const Run *run)

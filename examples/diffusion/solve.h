@@ -8,6 +8,6 @@ typedef struct {
   PetscScalar energy;
 } Run;
 
-/* Their context is a Run. The error is the maximum over the grid points. */
+/* Their context is a Run. The error is that of ComputeMaximumError(). */
 DMSGSolveFunction Solve;
 DMSGErrorFunction Error;

@@ -51,19 +51,3 @@ PetscErrorCode ReportMemory(void)
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "gigabytes: %.3f\n", gigabytes));
   PetscFunctionReturn(0);
 }
-
-PetscErrorCode ComputeMaximumError(DM dm, Vec u, DMSGFunction *exact, void *ctx, PetscReal *error)
-{
-  Vec difference, values;
-
-  PetscFunctionBeginUser;
-  PetscCall(VecDuplicate(u, &difference));
-  PetscCall(DMSGInterpolate(dm, exact, ctx, difference));
-  PetscCall(VecAXPY(difference, -1, u));
-  PetscCall(DMSGCreatePointVector(dm, &values));
-  PetscCall(DMSGCoefficientsToValues(dm, difference, values));
-  PetscCall(VecNorm(values, NORM_INFINITY, error));
-  PetscCall(VecDestroy(&values));
-  PetscCall(VecDestroy(&difference));
-  PetscFunctionReturn(0);
-}

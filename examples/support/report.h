@@ -12,8 +12,5 @@ PetscErrorCode ReportSeconds(const char step[]);
 /* Prints "gigabytes", the sum of the ranks' peak memory. */
 PetscErrorCode ReportMemory(void);
 
-/* The largest difference between u and the function at the grid points. */
-PetscErrorCode ComputeMaximumError(DM dm, Vec u, DMSGFunction *exact, void *ctx, PetscReal *error);
-
 /* Writes a line to the standard error stream, from rank 0. The format is a string literal that ends the line. */
 #define Warn(...) (PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "warning: " __VA_ARGS__))
