@@ -298,6 +298,8 @@ PetscErrorCode RunTests(void)
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-seeds", &seeds, NULL));
   PetscCall(PetscOptionsCreate(&database));
   for (PetscInt seed = first; seed < first + seeds; seed++) PetscCall(CheckSeed(seed, database, &converged));
+  /* Nearly singular grids, on which an explicit inverse of the coarsest matrix leaves errors of 1e-6. */
+  for (int k = 0; k < 2; k++) PetscCall(CheckSeed(k ? 3519 : 11712, database, &converged));
   PetscCall(PetscOptionsDestroy(&database));
   Expect(2 * converged >= seeds, "Only %" PetscInt_FMT " solves converged", converged);
   PetscFunctionReturn(PETSC_SUCCESS);

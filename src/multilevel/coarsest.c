@@ -66,7 +66,8 @@ PetscErrorCode SGInvertCoarsest(const SGHierarchy *hierarchy, Vec scale, Mat *in
   MPI_Comm comm = PetscObjectComm((PetscObject)scale);
   PetscInt n, first, end;
   PetscBLASInt info;
-  double *weight, *sigma, *work, *entry;
+  double *weight, *sigma, *work, *entry[2];
+  Mat factor[2];
 
   PetscFunctionBegin;
   PetscCall(VecGetSize(scale, &n));
@@ -82,21 +83,29 @@ PetscErrorCode SGInvertCoarsest(const SGHierarchy *hierarchy, Vec scale, Mat *in
   PetscCallMPI(MPI_Bcast(u, size * size, MPI_DOUBLE, 0, comm));
   PetscCallMPI(MPI_Bcast(sigma, size + size * size, MPI_DOUBLE, 0, comm));
   PetscCheck(!info, comm, PETSC_ERR_LIB, "The coarsest matrix has no singular values; check the matrix for overflow");
-  PetscCall(MatCreateDense(comm, end - first, end - first, n, n, NULL, inverse));
-  PetscCall(MatDenseGetArray(*inverse, &entry));
+  /* The two factors stay apart. Their product would spread the rounding of its largest term over all directions. */
+  for (int f = 0; f < 2; f++) {
+    PetscCall(MatCreateDense(comm, end - first, end - first, n, n, NULL, &factor[f]));
+    PetscCall(MatDenseGetArray(factor[f], &entry[f]));
+  }
   for (PetscInt k = 0; k < n; k++) {
     PetscBool isNull = PETSC_FALSE;
 
     if (sigma[k] < SGGalerkinRounding) PetscCall(IsNullVector(hierarchy, vt + k, n, weight, &isNull));
-    for (PetscInt j = 0; j < n && !isNull; j++) {
-      const double factor = weight[j] * u[j + n * k] / fmax(sigma[k], 0.01 * PETSC_MACHINE_EPSILON);
-
-      for (PetscInt i = first; i < end; i++) entry[i - first + (end - first) * j] += weight[i] * vt[k + n * i] * factor;
+    const double reciprocal = isNull ? 0 : 1 / fmax(sigma[k], 0.01 * PETSC_MACHINE_EPSILON);
+    for (PetscInt i = first; i < end; i++) {
+      entry[0][i - first + (end - first) * k] = weight[k] * u[k + n * i];
+      entry[1][i - first + (end - first) * k] = weight[i] * vt[k + n * i] * reciprocal;
     }
   }
-  PetscCall(MatDenseRestoreArray(*inverse, &entry));
-  PetscCall(MatAssemblyBegin(*inverse, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(*inverse, MAT_FINAL_ASSEMBLY));
+  for (int f = 0; f < 2; f++) {
+    PetscCall(MatDenseRestoreArray(factor[f], &entry[f]));
+    PetscCall(MatAssemblyBegin(factor[f], MAT_FINAL_ASSEMBLY));
+    PetscCall(MatAssemblyEnd(factor[f], MAT_FINAL_ASSEMBLY));
+  }
+  PetscCall(MatCreateComposite(comm, 2, factor, inverse));
+  PetscCall(MatCompositeSetType(*inverse, MAT_COMPOSITE_MULTIPLICATIVE));
+  for (int f = 0; f < 2; f++) PetscCall(MatDestroy(&factor[f]));
   PetscCall(PetscFree3(weight, sigma, work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
