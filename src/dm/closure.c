@@ -40,7 +40,7 @@ PetscErrorCode DMSGCreatePartialClosure(DM dm, const PetscBool lower[], const Pe
 
 PetscErrorCode DMSGCreateClosure(DM dm, DM *closure)
 {
-  PetscBool freed[2][SG_MAX_DIM];
+  PetscBool freed[2][SG_MAX_DIM] = {{PETSC_FALSE}};
   SGDiscretisation on;
 
   PetscFunctionBegin;

@@ -36,6 +36,10 @@ Mix RandomMix(PetscInt seed)
              .shear = seed % 5 == 4 && dim > 1 ? 0.3 : 0};
 
   for (PetscInt p = 0; p < dim; p++) mix.direction[p] = RandomDirection(MOST_DIM * seed + p);
+  if (seed % 10 != 4 || dim != 2) return mix;
+  /* A full grid, whose points the ranks have to share. */
+  for (mix.list.count = 0; mix.list.count < 9; mix.list.count++)
+    for (PetscInt p = 0; p < dim; p++) mix.list.levels[mix.list.count * dim + p] = 1 + mix.list.count / (p ? 3 : 1) % 3;
   return mix;
 }
 

@@ -148,7 +148,7 @@ static PetscErrorCode AddSquares(SGPointForm form, const SGPointTables *squares,
   const SGSummand *summand = &form->integrand.summand[s];
   const SGLayout layout = squares->basis == SG_GENSYS ? form->space->gensys : form->space->increments;
   PetscBool bySlopes[SG_MAX_DIM];
-  SGGridIntegrals integrals;
+  SGGridIntegrals integrals = {0};
   size_t room = 1;
   double *work[2];
   Stages stages;
@@ -158,7 +158,7 @@ static PetscErrorCode AddSquares(SGPointForm form, const SGPointTables *squares,
   WidenShape(form, share->block, bySlopes, &integrals.shape);
   PetscCall(
       GetStages(squares, share, &integrals.shape, bySlopes, (PetscInt[]){summand->test, summand->trial}, &stages));
-  for (PetscInt k = 0; k < stages.count; k++) {
+  for (PetscInt k = 0; k < integrals.shape.count; k++) {
     const PetscInt p = integrals.shape.direction[k];
 
     integrals.outputs[k] = stages.table[k]->matrix[0].columns;
