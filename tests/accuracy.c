@@ -111,7 +111,7 @@ static PetscErrorCode CheckProblem(PetscInt dim, PetscInt level, PetscBool mappe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-typedef enum { SINES, EXPONENTIAL, GAUSSIAN, SQUARES } Shape;
+typedef enum { SINES, RAISED_SINES, EXPONENTIAL, GAUSSIAN, SQUARES } Shape;
 
 /* SQUARES is a sum of dim products, and the others are one. */
 static PetscErrorCode Factor(PetscInt term, PetscInt p, PetscInt n, const PetscReal x[], PetscScalar f[], void *ctx)
@@ -119,7 +119,7 @@ static PetscErrorCode Factor(PetscInt term, PetscInt p, PetscInt n, const PetscR
   const Shape shape = *(Shape *)ctx;
 
   for (PetscInt k = 0; k < n; k++)
-    f[k] = shape == SINES         ? sin(PETSC_PI * x[k])
+    f[k] = shape <= RAISED_SINES  ? sin(PETSC_PI * x[k]) + (shape == SINES ? 0 : 0.02)
            : shape == EXPONENTIAL ? exp(x[k] / (PetscReal)(p + 2))
            : shape == GAUSSIAN    ? exp(-0.55 * x[k] * x[k])
            : p == term            ? x[k] * x[k]
@@ -349,6 +349,7 @@ PetscErrorCode RunTests(void)
   PetscCall(CheckProblem(3, 6, PETSC_TRUE, 1e-8));
   PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 6, 3, SINES, DMSG_VALUE, PETSC_TRUE, 1e-6));
   PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 8, 3, SQUARES, DMSG_VALUE, PETSC_TRUE, 1e-11));
+  PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 10, 3, RAISED_SINES, DMSG_VALUE, PETSC_TRUE, 2e-3));
   PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 20, 3, SINES, DMSG_VALUE, PETSC_TRUE, 1e-3));
   PetscCall(CheckAgainstProducts(DMSG_AXIS_POLYNOMIAL, 14, 3, EXPONENTIAL, DMSG_GRADIENT, PETSC_FALSE, 1e-3));
   PetscCall(CheckAgainstProducts(DMSG_AXIS_HERMITE, 20, 3, SQUARES, DMSG_VALUE, PETSC_FALSE, 1e-11));

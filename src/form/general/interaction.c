@@ -20,6 +20,11 @@ static const double tolerance = 0.1;
    is tuned. */
 static const double vanishing = 1e-5, rounding = 1e-10;
 
+/* Below this share of its size inside, a load counts as small on the Dirichlet sides. For products of c + (1 - c)
+   sin(pi x) in 7, 10 and 20 dimensions, prewavelets gave the smaller error up to shares of 0.15, 0.35 and 0.55, and
+   slopes beyond. Slopes do more harm where they are the wrong choice, so it is near the greatest. */
+static const double smallAtWalls = 0.5;
+
 typedef struct {
   const SGGrids *grids;
   SGSpace space;
@@ -197,6 +202,8 @@ static PetscErrorCode Compare(Probe *probe, PetscBool *profiled)
     SGCallAll(space->comm, FindProfiles(probe));
     PetscCall(Measure(probe, &shaped));
   }
+  PetscCall(PetscInfo(NULL, "The quadrature misses a function by %.3g times its size, or by %.3g with profiles\n",
+                      plain, shaped));
   *profiled = (PetscBool)(shaped < plain);
   if (*profiled) SGCallAll(space->comm, AdoptProfiles(probe));
   PetscCheck(fmin(plain, shaped) <= tolerance, space->comm, PETSC_ERR_ARG_OUTOFRANGE,
@@ -235,10 +242,10 @@ static PetscErrorCode AddSize(SGIntegrand *integrand, const PetscReal x[], Petsc
 }
 
 /* The points stay just inside, since f may be singular on a side. */
-PetscErrorCode SGVanishesAtWalls(SGSpace space, SGIntegrand *integrand, PetscInt p, PetscBool *vanishes)
+PetscErrorCode SGIsSmallAtWalls(SGSpace space, SGIntegrand *integrand, PetscInt p, PetscBool *small)
 {
   const SGInterval *interval = &space->axis[p]->interval;
-  double inside = 0, atWalls = 0;
+  double inside = 0, atWalls = 0, walls = 0;
   PetscScalar *values;
   PetscReal *x;
 
@@ -251,10 +258,11 @@ PetscErrorCode SGVanishesAtWalls(SGSpace space, SGIntegrand *integrand, PetscInt
     for (PetscInt k = 0; k < POINTS; k++)
       x[k * space->dim + p] = SGQuantile(space->axis[p], fabs(end - PetscSqr(vanishing)));
     code = AddSize(integrand, x, values, &atWalls);
+    walls++;
   }
   PetscCall(PetscFree2(x, values));
   SGCallAll(space->comm, code);
-  *vanishes = (PetscBool)(atWalls <= vanishing * inside);
-  PetscCallMPI(MPI_Bcast(vanishes, 1, MPIU_BOOL, 0, space->comm));
+  *small = (PetscBool)(atWalls <= smallAtWalls * walls * inside);
+  PetscCallMPI(MPI_Bcast(small, 1, MPIU_BOOL, 0, space->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

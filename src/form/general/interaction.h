@@ -10,6 +10,6 @@ PETSC_INTERN PetscErrorCode SGCheckInteraction(const SGGrids *grids, PetscBool *
 /* Fills grids->offset. Not collective. */
 PETSC_INTERN PetscErrorCode SGFindOffsets(SGGrids *grids);
 
-/* Whether the integrand vanishes on the Dirichlet sides of a direction. */
-PETSC_INTERN PetscErrorCode SGVanishesAtWalls(SGSpace space, SGIntegrand *integrand, PetscInt direction,
-                                              PetscBool *vanishes);
+/* Whether the integrand is small on the Dirichlet sides of a direction. */
+PETSC_INTERN PetscErrorCode SGIsSmallAtWalls(SGSpace space, SGIntegrand *integrand, PetscInt direction,
+                                             PetscBool *small);

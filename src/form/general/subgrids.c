@@ -73,17 +73,16 @@ static PetscErrorCode SpreadFromSide(SGSpace space, PetscInt direction, PetscSca
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In the directions of a derivative and of the side, and where f does not vanish like the functions. Collective. */
+/* In the directions of a derivative and of the side, and where f is not small on a Dirichlet side. Collective. */
 static PetscErrorCode ChooseSlopes(SGSpace space, const SGSlopes *slopes, SGIntegrand *integrand, PetscBool chosen[])
 {
   PetscFunctionBegin;
   for (PetscInt p = 0; p < space->dim; p++) {
-    PetscBool vanishes = (PetscBool)(p != integrand->sideDirection);
+    PetscBool inL2 = (PetscBool)(p != integrand->sideDirection);
 
-    for (PetscInt s = 0; s < integrand->summands; s++)
-      vanishes = integrand->summand[s].test == p ? PETSC_FALSE : vanishes;
-    if (vanishes && SGSlopesMatter(slopes, p)) PetscCall(SGVanishesAtWalls(space, integrand, p, &vanishes));
-    chosen[p] = (PetscBool)(!vanishes && SGSlopesMatter(slopes, p));
+    for (PetscInt s = 0; s < integrand->summands; s++) inL2 = integrand->summand[s].test == p ? PETSC_FALSE : inL2;
+    if (inL2 && SGSlopesMatter(slopes, p)) PetscCall(SGIsSmallAtWalls(space, integrand, p, &inL2));
+    chosen[p] = (PetscBool)(!inL2 && SGSlopesMatter(slopes, p));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
