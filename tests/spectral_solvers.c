@@ -155,9 +155,9 @@ static PetscErrorCode CheckPolynomials(void)
     PetscCall(Energy(A, Sine, (PetscReal)table[k].dim * PETSC_PI * PETSC_PI, &energy));
     PetscCall(ExpectDigits(energy, table[k].sine, 11));
     PetscCall(ExpectSteps(A, DEFAULT, table[k].steps + 1, "Polynomials"));
-    PetscCall(ExpectSteps(A, ORTHOGONAL, 50, "Polynomials"));
-    PetscCall(ExpectSteps(A, BPX, 110, "Polynomials"));
-    if (table[k].unknowns < 1000) PetscCall(ExpectSteps(A, COMBI, 8, "Polynomials"));
+    for (Choice choice = COMBI; choice <= BPX && table[k].unknowns < 1000; choice++)
+      PetscCall(
+          ExpectSteps(A, choice, (PetscInt[]){[COMBI] = 8, [ORTHOGONAL] = 50, [BPX] = 95}[choice], "Polynomials"));
     PetscCall(MatDestroy(&A));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -23,8 +23,9 @@ typedef struct {
   PetscInt blocks, rows, count;        /* "count" fibres, each with so many blocks and rows */
   PetscInt (*level)[SG_MAX_FIBRE_DIM]; /* of each block */
   PetscInt *batchStart;                /* per batch and one more: its first bundle */
-  /* [bundle][row][lane]. Spare lanes repeat the last fibre. Where the lanes are neighbours, lane 1 holds -1. */
-  PetscInt *index;
+  /* [bundle][row]: the place of lane 0 if the lanes are neighbours, or else -1 - k, where apart[k] has all their
+     places. Spare lanes repeat the last fibre. */
+  PetscInt *index, (*apart)[SG_MAX_LANES];
 } SGFibreSet;
 
 typedef struct SGFibres {
@@ -47,6 +48,8 @@ typedef struct SGFibreIndex {
   SGPool pool;            /* all arrays are its loans, for good */
   char *unused;           /* the rest of the latest loan */
   size_t room;
+  void *work[2]; /* of the making of a list, and how large the second is */
+  size_t workSize;
 } SGFibreIndex;
 
 /* The layout keeps the lists. If they need not be listed, only their shapes and counts may be there. All ranks must
@@ -57,10 +60,6 @@ PETSC_INTERN PetscErrorCode SGLayoutGetFibres(SGLayout layout, SGDirections dire
 /* An exchange within an extended array, in one phase or in one for each stage. It is NULL on one rank, and good until
    the next list is made. Collective. */
 PETSC_INTERN PetscErrorCode SGFibreExchange(SGLayout layout, PetscBool byStage, SGExchange *exchange);
-
-/* Parts of SGLayoutGetFibres(). The index frees what it has given out; that is not initialised. */
-PETSC_INTERN PetscErrorCode SGFibreIndexCreate(SGLayout layout);
-PETSC_INTERN PetscErrorCode SGFibreIndexAllocate(SGLayout layout, size_t bytes, void *pointer);
 
 static inline PetscInt SGFibreBundles(const SGFibreSet *set)
 {

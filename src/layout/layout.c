@@ -1,5 +1,6 @@
 #include "layout/layout.h"
 #include "sys/memory.h"
+#include "sys/storage.h"
 
 /* Long runs travel without a copy. Returns the number of pieces that are left. */
 static PetscInt JoinNeighbours(PetscInt count, SGPiece piece[])
@@ -79,6 +80,7 @@ static PetscErrorCode PlaceHome(SGLayout layout, PetscInt where[])
 {
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(PetscMin(layout->set->blocks, layout->localSize), &layout->piece));
+  SGAdviseHugePages(layout->piece, PetscMin(layout->set->blocks, layout->localSize) * sizeof(SGPiece));
   for (PetscInt b = 0; b < layout->set->blocks; b++) {
     const SGShare share = SGPartitionShare(layout->partition, 0, b, layout->rank);
 

@@ -14,11 +14,13 @@ double SGCountUnknowns(SGLevelSet set, const SGExtent extent[])
 
   for (PetscInt p = 0; p < set->dim; p++) coarsest *= (double)extent[p].size[1];
   for (PetscInt b = 0; b < set->blocks; b++) {
-    double size = coarsest;
+    double size = coarsest, divisor = 1;
 
-    for (const SGRefinement *r = set->refinement + set->start[b]; r < set->refinement + set->start[b + 1]; r++)
-      size = size / (double)extent[r->direction].size[1] * (double)extent[r->direction].size[r->level];
-    total += size;
+    for (const SGRefinement *r = set->refinement + set->start[b]; r < set->refinement + set->start[b + 1]; r++) {
+      size *= (double)extent[r->direction].size[r->level];
+      divisor *= (double)extent[r->direction].size[1];
+    }
+    total += size / divisor;
   }
   return total;
 }
@@ -28,6 +30,7 @@ PetscInt SGPartitionSpan(SGPartition partition, PetscInt block, PetscInt begin, 
   const SGLevelSet set = partition->set;
   PetscInt span = partition->coarsest[end];
 
+  if (end - begin == set->dim || SGBlockSize(partition, block) == 1) return SGBlockSize(partition, block);
   if (partition->coarsest[begin] > 1) span /= partition->coarsest[begin];
 
   for (const SGRefinement *r = set->refinement + set->start[block]; r < set->refinement + set->start[block + 1]; r++) {
@@ -233,8 +236,13 @@ PetscErrorCode SGPartitionCreate(SGLevelSet set, const SGExtent extent[], PetscI
   partition->coarsest[0] = 1;
   for (PetscInt p = 0; p < set->dim; p++) partition->coarsest[p + 1] = partition->coarsest[p] * extent[p].size[1];
   partition->blockStart[0] = 0;
-  for (PetscInt b = 0; b < set->blocks; b++)
-    partition->blockStart[b + 1] = partition->blockStart[b] + SGPartitionSpan(partition, b, 0, set->dim);
+  partition->blockStart[1] = partition->coarsest[set->dim];
+  for (PetscInt b = 1; b < set->blocks; b++) {
+    const SGRefinement *r = &set->refinement[set->start[b]];
+    const PetscInt *size = extent[r->direction].size + r->level;
+
+    partition->blockStart[b + 1] = partition->blockStart[b] + SGBlockSize(partition, r->below) / size[-1] * size[0];
+  }
 
   /* The directions of group 0 need no exchange, so it gets two thirds of them if the balance allows. */
   PetscCall(MakeGroups(partition, WantsGroups(partition) ? 2 : 1, 2. / 3));

@@ -1,4 +1,5 @@
 #include "levels/levelset.h"
+#include "sys/storage.h"
 
 /* The refinements of one level vector. */
 typedef struct {
@@ -49,16 +50,6 @@ static PetscInt FindKey(SGLevelSet set, Key key)
   return -1;
 }
 
-/* The same, trying a block and the next one first. */
-static PetscInt FindKeyNear(SGLevelSet set, Key key, PetscInt guess)
-{
-  const PetscInt end = PetscMin(guess + 2, set->stageStart[key.stage + 1]);
-
-  for (PetscInt b = PetscMax(guess, set->stageStart[key.stage]); b < end; b++)
-    if (!CompareWithinStage(key.refinement, set->refinement + set->start[b], key.count)) return b;
-  return FindKey(set, key);
-}
-
 /* Writes "(2,1,3)", or in many dimensions only the levels above 1. */
 static void Describe(PetscInt dim, Key key, char text[], size_t capacity)
 {
@@ -87,37 +78,57 @@ static Key Lower(Key key, PetscInt e, SGRefinement lowered[])
   return (Key){lowered, count, key.stage - 1};
 }
 
+static inline int Difference(SGRefinement a, SGRefinement b, int step)
+{
+  return (a.direction ^ b.direction) | ((a.level - step) ^ b.level);
+}
+
+/* Whether a block is the key with refinement e one level lower. */
+static inline PetscBool IsBelow(SGLevelSet set, Key key, PetscInt e, PetscInt block)
+{
+  const SGRefinement *own = key.refinement, *other = set->refinement + set->start[block];
+  const PetscInt gone = own[e].level == 2;
+  int difference = 0;
+
+  if (set->start[block + 1] - set->start[block] != key.count - gone) return PETSC_FALSE;
+  for (PetscInt k = 0; k < key.count - gone; k++)
+    difference |= Difference(own[k + (k >= e ? gone : 0)], other[k], k == e && !gone);
+  return (PetscBool)!difference;
+}
+
 /* Links each block to those below it. Where one is repeated or missing, says so in fault. Those below one block
-   mostly are, or follow, those below the last. */
+   mostly follow those below the last, or for the last refinement are the same. */
 static void Link(SGLevelSet set, char fault[], size_t capacity)
 {
   SGRefinement lowered[MAX_REFINEMENTS];
   char name[400], missing[400];
-  Key previous = {NULL, 0, -1};
   PetscInt last[MAX_REFINEMENTS] = {0};
 
-  for (PetscInt b = 0; b < set->blocks; b++) {
+  for (PetscInt b = 0, stage = 0; b < set->blocks; b++) {
+    while (b >= set->stageStart[stage + 1]) stage++;
     SGRefinement *own = set->refinement + set->start[b];
-    const Key key = MakeKey(own, set->start[b + 1] - set->start[b]);
+    const Key key = {own, set->start[b + 1] - set->start[b], stage};
 
-    if (b && !CompareKeys(&key, &previous)) {
+    if (b > set->stageStart[stage] && !CompareWithinStage(own, set->refinement + set->start[b - 1], key.count)) {
       Describe(set->dim, key, name, sizeof name);
       (void)snprintf(fault, capacity, "Level %s is listed twice; list each once", name);
       return;
     }
     for (PetscInt e = 0; e < key.count; e++) {
-      const Key below = Lower(key, e, lowered);
+      const PetscInt likely = PetscMin(last[e] + (e + 1 < key.count), b),
+                     other = PetscMin(last[e] + (e + 1 == key.count), b);
 
       set->top[own[e].direction] = PetscMax(set->top[own[e].direction], own[e].level);
-      own[e].below = last[e] = FindKeyNear(set, below, last[e]);
+      own[e].below = last[e] = IsBelow(set, key, e, likely)  ? likely
+                               : IsBelow(set, key, e, other) ? other
+                                                             : FindKey(set, Lower(key, e, lowered));
       if (own[e].below >= 0) continue;
       Describe(set->dim, key, name, sizeof name);
-      Describe(set->dim, below, missing, sizeof missing);
+      Describe(set->dim, Lower(key, e, lowered), missing, sizeof missing);
       (void)snprintf(fault, capacity, "The level set is not downward closed: it has %s but lacks %s; add that level",
                      name, missing);
       return;
     }
-    previous = key;
   }
 }
 
@@ -128,8 +139,10 @@ PetscErrorCode SGLevelSetAllocate(PetscInt dim, PetscInt stages, PetscInt blocks
   PetscFunctionBegin;
   PetscCall(PetscNew(&set));
   *set = (struct _n_SGLevelSet){.references = 1, .dim = dim, .blocks = blocks, .stages = stages};
-  PetscCall(PetscCalloc4(blocks + 1, &set->start, refinements + 1, &set->refinement, stages + 1, &set->stageStart, dim,
-                         &set->top));
+  PetscCall(PetscCalloc3(blocks + 1, &set->start, stages + 1, &set->stageStart, dim, &set->top));
+  PetscCall(PetscMalloc1(refinements + 1, &set->refinement));
+  SGAdviseHugePages(set->refinement, refinements * sizeof *set->refinement);
+  set->refinement[refinements] = (SGRefinement){0};
   for (PetscInt p = 0; p < dim; p++) set->top[p] = 1;
   *out = set;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -230,7 +243,8 @@ PetscErrorCode SGLevelSetDestroy(SGLevelSet *set)
 {
   PetscFunctionBegin;
   if (*set && !--(*set)->references) {
-    PetscCall(PetscFree4((*set)->start, (*set)->refinement, (*set)->stageStart, (*set)->top));
+    PetscCall(PetscFree3((*set)->start, (*set)->stageStart, (*set)->top));
+    PetscCall(PetscFree((*set)->refinement));
     PetscCall(PetscFree(*set));
   }
   *set = NULL;

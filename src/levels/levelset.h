@@ -18,8 +18,8 @@ typedef struct {
 } SGExtent;
 
 typedef struct {
-  PetscInt direction, level;
-  PetscInt below; /* the block one level down in this direction */
+  uint16_t direction, level; /* short, since a set can have ten million */
+  PetscInt below;            /* the block one level down in this direction */
 } SGRefinement;
 
 typedef struct _n_SGLevelSet *SGLevelSet;

@@ -36,7 +36,9 @@ void SGSpectralValues(const SGSpectral *s, PetscInt count, double x, double work
   while (cell + 1 < s->cells && x >= s->vertex[cell + 1]) cell++;
   const double halfWidth = SGHalfWidth(s, cell), scale = 1 / sqrt(halfWidth * s->density);
   SGSpectralModes(s, s->modes, (x - s->vertex[cell]) / halfWidth - 1, work, NULL);
-  for (PetscInt i = 0; i < count; i++) value[i] = scale * SGDot(s->modes, SGCellCoefficients(s, i, cell), work);
+  for (PetscInt i = 0; i < count; i++)
+    value[i] =
+        scale * (s->type == DMSG_AXIS_POLYNOMIAL ? SGDot(s->modes, SGCellCoefficients(s, i, cell), work) : work[i]);
 }
 
 /* The weights come from the sum of squares, which keeps the tiny ones far out accurate. A Newton step does the same for

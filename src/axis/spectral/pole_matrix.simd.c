@@ -12,10 +12,15 @@ SG_INLINE PetscInt Gather(const SGTile *tile, PetscInt array, PetscInt bundle)
 
 SG_INLINE SGLanes RowSum(const SGPoleMatrix *matrix, PetscInt begin, PetscInt end, PetscInt n, const SGLanes x[])
 {
-  SGLanes sum = {0};
+  const PetscInt *column = matrix->column;
+  const double *value = matrix->value;
+  SGLanes sum[4] = {{0}}; /* four chains hide the latency of addition */
+  PetscInt e = begin;
 
-  for (PetscInt e = begin; e < end && matrix->column[e] < n; e++) sum += matrix->value[e] * x[matrix->column[e]];
-  return sum;
+  for (; e + 4 <= end && column[e + 3] < n; e += 4)
+    for (int k = 0; k < 4; k++) sum[k] += value[e + k] * x[column[e + k]];
+  for (; e < end && column[e] < n; e++) sum[0] += value[e] * x[column[e]];
+  return (sum[0] + sum[1]) + (sum[2] + sum[3]);
 }
 
 /* Multiplies an array in place or, if "to" differs, adds the product to that array. */

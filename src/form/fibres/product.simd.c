@@ -5,24 +5,80 @@ typedef struct {
   PetscInt row, begin, end;
 } Row;
 
-#define LANE_OF(lane, x) (x)[index[lane]]
+#define LANE_OF(lane, x) (x)[place[lane]]
 
-/* "part" is the first of these lanes within the bundle. */
-SG_INLINE SGLanes Gather(const double x[], const PetscInt index[], int part)
+/* SG_LANES of the lanes of a set's bundles. */
+typedef struct {
+  const PetscInt (*apart)[SG_MAX_LANES];
+  ptrdiff_t first;
+} Lanes;
+
+SG_INLINE SGLanes Gather(Lanes lanes, PetscInt index, const double x[])
 {
-  if (index[1] < 0) return SGLanesAt(x + index[0] + part);
-  index += part;
+  if (index >= 0) return SGLanesAt(x + index + lanes.first);
+  const PetscInt *place = lanes.apart[-1 - index] + lanes.first;
   return (SGLanes){SG_EACH_LANE(LANE_OF, x)};
 }
 
 /* All lanes are read before any is written, so one that repeats another does no harm. */
-SG_INLINE void ScatterAdd(SGLanes sum, const PetscInt index[], int part, double y[])
+SG_INLINE void ScatterAdd(Lanes lanes, PetscInt index, SGLanes sum, double y[])
 {
-  sum += Gather(y, index, part);
-  if (index[1] < 0) SGLanesAt(y + index[0] + part) = sum;
-  else {
+  if (index >= 0) {
+    SGLanesAt(y + index + lanes.first) += sum;
+    return;
+  }
+  const PetscInt *place = lanes.apart[-1 - index] + lanes.first;
+  sum += (SGLanes){SG_EACH_LANE(LANE_OF, y)};
 #pragma GCC unroll 8
-    for (int lane = 0; lane < SG_LANES; lane++) y[index[part + lane]] = sum[lane];
+  for (int lane = 0; lane < SG_LANES; lane++) y[place[lane]] = sum[lane];
+}
+
+/* One short row of all bundles, with no scratch. The loop is the same for each, so its branches are foreseen. */
+SG_INLINE void MultiplyRow(const SGFibreJob *job, Row row, PetscInt entries, const double x[], double y[])
+{
+  const SGFibreSet set = *job->set;
+  const PetscInt *column = job->matrix->column + row.begin, *end = set.index + (size_t)job->endBundle * set.rows;
+  const double *value = job->matrix->value + row.begin;
+
+  for (const PetscInt *index = set.index + (size_t)job->firstBundle * set.rows; index < end; index += set.rows) {
+    for (Lanes lanes = {set.apart, 0}; lanes.first < SG_MAX_LANES; lanes.first += SG_LANES) {
+      SGLanes sum = value[0] * Gather(lanes, index[column[0]], x);
+
+      for (PetscInt e = 1; e < entries; e++) sum += value[e] * Gather(lanes, index[column[e]], x);
+      ScatterAdd(lanes, index[row.row], sum, y);
+    }
+  }
+}
+
+static __attribute__((noinline)) void MultiplyShortRows(const SGFibreJob *job, const Row *row, const Row *last,
+                                                        const double x[], double y[])
+{
+  for (; row < last; row++) {
+    if (row->end - row->begin == 1) MultiplyRow(job, *row, 1, x, y);
+    else MultiplyRow(job, *row, row->end - row->begin, x, y);
+  }
+}
+
+static __attribute__((noinline)) void MultiplyRows(const SGFibreJob *job, const Row *rows, const Row *last,
+                                                   PetscInt firstColumn, PetscInt endColumn, const double x[],
+                                                   double y[], SGLanes gathered[])
+{
+  const SGFibreSet *set = job->set;
+  const SGSparse A = *job->matrix;
+
+  for (PetscInt bundle = job->firstBundle; bundle < job->endBundle; bundle++) {
+    const PetscInt *index = set->index + (size_t)bundle * set->rows;
+
+    for (Lanes lanes = {set->apart, 0}; lanes.first < SG_MAX_LANES && bundle * SG_MAX_LANES + lanes.first < set->count;
+         lanes.first += SG_LANES) {
+      for (PetscInt j = firstColumn; j < endColumn; j++) gathered[j] = Gather(lanes, index[j], x);
+      for (const Row *row = rows; row < last; row++) {
+        const SGLanes sum = row->end - row->begin == 1 ? A.value[row->begin] * gathered[A.column[row->begin]]
+                                                       : SGSparseSum(&A, row->begin, row->end, gathered);
+
+        ScatterAdd(lanes, index[row->row], sum, y);
+      }
+    }
   }
 }
 
@@ -46,32 +102,23 @@ SG_SIMD_FUNCTION(double, SGFibreMultiplyAdd, (const SGFibreJob *job, const doubl
 {
   const SGSparse A = *job->matrix;
   const SGFibreSet *set = job->set;
-  const size_t length = (size_t)set->rows * SG_MAX_LANES;
-  SGLanes *gathered = (SGLanes *)scratch;
-  Row *rows = (Row *)(scratch + length), *last = rows;
-  size_t firstColumn = (size_t)set->rows, endColumn = 0, entries = 0;
+  Row *rows = (Row *)(scratch + (size_t)set->rows * SG_MAX_LANES), *last = rows;
+  PetscInt firstColumn = set->rows, endColumn = 0;
+  ptrdiff_t entries = 0;
 
   for (PetscInt i = job->firstRow; i < job->endRow; i++) {
     *last = (Row){i, A.start[i], CutRow(&A, i, set->rows)};
     if (last->begin == last->end) continue;
-    firstColumn = PetscMin(firstColumn, (size_t)A.column[last->begin]);
-    endColumn = PetscMax(endColumn, (size_t)A.column[last->end - 1] + 1);
-    entries += (size_t)(last->end - last->begin);
+    firstColumn = PetscMin(firstColumn, A.column[last->begin]);
+    endColumn = PetscMax(endColumn, A.column[last->end - 1] + 1);
+    entries += last->end - last->begin;
     last++;
   }
-  for (PetscInt bundle = job->firstBundle; entries && bundle < job->endBundle; bundle++) {
-    const PetscInt *index = set->index + bundle * length;
-
-    for (int part = 0; part < SG_MAX_LANES && bundle * SG_MAX_LANES + part < set->count; part += SG_LANES) {
-      for (size_t j = firstColumn; j < endColumn; j++) gathered[j] = Gather(x, index + j * SG_MAX_LANES, part);
-      for (const Row *row = rows; row < last; row++) {
-        const SGLanes sum = row->end - row->begin == 1 ? A.value[row->begin] * gathered[A.column[row->begin]]
-                                                       : SGSparseSum(&A, row->begin, row->end, gathered);
-
-        ScatterAdd(sum, index + (size_t)row->row * SG_MAX_LANES, part, y);
-      }
-    }
-  }
+  /* Gathering a column once pays from two uses on. A narrow vector of spare lanes would add its sum a second time. */
+  if (entries < 2 * (endColumn - firstColumn) &&
+      (SG_LANES == SG_MAX_LANES || job->endBundle * SG_MAX_LANES <= set->count))
+    MultiplyShortRows(job, rows, last, x, y);
+  else if (entries) MultiplyRows(job, rows, last, firstColumn, endColumn, x, y, (SGLanes *)scratch);
   return 2 * (double)entries *
          (double)(PetscMin(job->endBundle * SG_MAX_LANES, set->count) - job->firstBundle * SG_MAX_LANES);
 }

@@ -1,5 +1,5 @@
 /* What all lists of fibres on a layout share: their memory, the places of the blocks, and the ghosts. */
-#include "layout/fibres.h"
+#include "layout/fibres/builder.h"
 
 /* In unknowns. Two arrays of that size fit in L2. */
 enum { BATCH_SIZE = 16384, ALIGNMENT = 64 };
@@ -79,6 +79,7 @@ PetscErrorCode SGFibreIndexDestroy(SGFibreIndex **index)
   PetscFunctionBegin;
   if (!*index) PetscFunctionReturn(PETSC_SUCCESS);
   for (int k = 0; k < 2; k++) PetscCall(SGExchangeDestroy(&(*index)->exchange[k]));
+  for (int k = 0; k < 2; k++) PetscCall(PetscFree((*index)->work[k]));
   PetscCall(SGPoolEmpty(&(*index)->pool));
   PetscCall(PetscFree(*index));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,0 +1,48 @@
+"""Spectral axes, whose blocks are tiny: the product against AIJ, its set-up, and the fixed costs of a small solve."""
+from pathlib import Path
+
+from common import measure, table, verdict
+
+# Dimension and level. The first is the base, and the others are about ten times as large.
+CHAINS = [(20, 7), (31, 7), (20, 9)]
+SINES = [(6, 5), (6, 6)]
+
+
+def chain_rows(program: Path) -> list[list[object]]:
+    rows: list[list[object]] = []
+    base: dict[str, float] = {}
+    for dim, level in CHAINS:
+        result = measure(program, "-dim", dim, "-level", level, "-setups", 3, *([] if base else ["-assemble"]))
+        each = {key: result[key] / result["unknowns"] for key in ("product", "bytes")}
+        base = base or each
+        against = result["product"] / result["assembled"] if "assembled" in result else None
+        first, again = (result[key] / result["product"] for key in ("setup", "setup_again"))
+        rows.append([dim, level, f"{result['unknowns']:,.0f}",
+                     verdict(f"{each['product'] * 1e9:.1f} ns", each["product"] < 1.3 * base["product"]),
+                     verdict(f"{against:.2f}", against <= 1) if against else "",
+                     verdict(f"{first:.0f}", first <= 100), verdict(f"{again:.0f}", again <= 100),
+                     verdict(f"{each['bytes']:.0f}", each["bytes"] < 1.3 * base["bytes"])])
+    return rows
+
+
+def sine_row(program: Path, dim: int, level: int) -> list[object]:
+    result = measure(program, "-sine", "-dim", dim, "-level", level)
+    return [dim, level, f"{result['unknowns']:,.0f}", int(result["iterations"]),
+            *(f"{result[key] * 1e3:.2f} ms" for key in ("space", "whole", "first"))]
+
+
+def section(build: Path) -> str:
+    program = build / "bench" / "small_blocks"
+    return (
+        "## Small blocks\n\n"
+        "A chain of coupled oscillators on `hermite` axes, where every block is one unknown, on one rank. A product\n"
+        "is the best of 30; AIJ is the same matrix, assembled in the same order. The set-up runs from `DMSGCreate()`\n"
+        "through the terms to the end of the first product, and is counted in products: on memory that the process\n"
+        "has never touched, and the best of two more. The memory includes two vectors.\n\n"
+        + table(["d", "J", "unknowns", "product per unknown", "over AIJ's", "set-up", "again", "bytes per unknown"],
+                chain_rows(program))
+        + "\nThe Poisson problem for a product of sines on `polynomial` axes, from `DMSGCreate()` to the end of CG at\n"
+        "1e-8, as the best of 30. The first solve of a process also loads code and PETSc's packages.\n\n"
+        + table(["d", "J", "unknowns", "iterations", "the DMSG", "the whole solve", "the first time"],
+                (sine_row(program, *space) for space in SINES))
+    )
