@@ -139,6 +139,7 @@ int main(int argc, char **argv)
   PetscCheck(dim <= MAX_DIM, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "Use at most %d dimensions", MAX_DIM);
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-repeat", &repeat, NULL));
   PetscCall(points ? FullGrid(dim, points, &u, &error, &seconds) : SparseGrid(dim, level, &u, &error, &seconds));
+  PetscCall(PetscPrintf(PETSC_COMM_SELF, "first_seconds: %g\n", seconds));
   for (const double end = MPI_Wtime() + 0.5; repeat && !points && MPI_Wtime() + seconds < end;) {
     PetscCall(VecDestroy(&u));
     PetscCall(SparseGrid(dim, level, &u, NULL, &seconds));

@@ -49,11 +49,11 @@ FINER_HENON = 20
 TEXT = """## Spectral axes
 
 `bench/accuracy.c` solves −Δu + λu = f on the unit cube on one rank, with CG and the default preconditioner. Each side
-takes the first level that meets the error, and its time runs from `DMSGCreate()` to the solution. Runs of under
-half a second are repeated and the fastest counts, which leaves out what PETSc does once in a process.
-For the sine the error is the largest: on hats at their own grid points, where they are best, and on polynomials at
-[random points](examples.md#errors). For f = 1 it is the relative error of the energy. With λ = 1e6 the polynomials are
-graded. Targets are in brackets.
+takes the first level that meets the error, and its time runs from `DMSGCreate()` to the solution. Runs of under half a
+second are repeated and the fastest counts, which leaves out what PETSc does once in a process; the last column
+compares the first runs, which include it. For the sine the error is the largest: on hats at their own grid points,
+where they are best, and on polynomials at [random points](examples.md#errors). For f = 1 it is the relative error of
+the energy. With λ = 1e6 the polynomials are graded. Targets are in brackets.
 
 {races}
 {plot}
@@ -83,9 +83,10 @@ def races(build: Path) -> tuple[str, str]:
             curves[f"{race.name}: {side}"] = [(result["seconds"], result["error"]) for result in results]
             row.append(f"{last['unknowns']:,.0f}; {last['error']:.1e}; {last['seconds']:.3g} s")
         ratio = sides["hats"][-1]["seconds"] / sides["polynomials"][-1]["seconds"]
-        rows.append([*row, verdict(f"{ratio:,.0f}× (≥ {race.ratio})", ratio >= race.ratio)])
-    return (table(["problem", "error", "hats: unknowns; error; time", "polynomials", "speed-up"], rows),
-            plot.lines("axes", curves, "seconds", "error", "xy", paired=True))
+        first = sides["hats"][-1]["first_seconds"] / sides["polynomials"][-1]["first_seconds"]
+        rows.append([*row, verdict(f"{ratio:,.0f}× (≥ {race.ratio})", ratio >= race.ratio), f"{first:,.0f}×"])
+    header = ["problem", "error", "hats: unknowns; error; time", "polynomials", "speed-up", "in a first run"]
+    return table(header, rows), plot.lines("axes", curves, "seconds", "error", "xy", paired=True)
 
 
 def cases(build: Path) -> str:

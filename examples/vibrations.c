@@ -57,9 +57,28 @@ static PetscErrorCode CreateHamiltonian(DM dm, PetscInt potential, Mat *H)
   PetscFunctionReturn(0);
 }
 
+/* Spectral functions are orthonormal, so they need no mass matrix, and every eigensolver applies. */
+static PetscErrorCode CreateMass(DM dm, Mat *M)
+{
+  DMSGAxisType axes[MAX_DIM];
+  PetscInt dim, hats = 0;
+  DMSGBasis basis;
+
+  PetscFunctionBeginUser;
+  *M = NULL;
+  PetscCall(DMGetDimension(dm, &dim));
+  PetscCall(DMSGGetAxes(dm, axes));
+  PetscCall(DMSGGetBasis(dm, &basis));
+  for (PetscInt p = 0; p < dim; p++) hats += axes[p] == DMSG_AXIS_HAT;
+  if (hats || basis == DMSG_BASIS_GENSYS) PetscCall(DMCreateMassMatrix(dm, dm, M));
+  PetscFunctionReturn(0);
+}
+
 /* Hermite functions are the states of the uncoupled oscillators, so the diagonal of H is a good preconditioner. */
 static PetscErrorCode CreateSolver(Mat H, Mat M, PetscInt states, EPS *eps)
 {
+  PetscInt unknowns;
+  PetscBool chosen;
   KSP ksp;
   ST st;
   PC pc;
@@ -67,10 +86,13 @@ static PetscErrorCode CreateSolver(Mat H, Mat M, PetscInt states, EPS *eps)
   PetscFunctionBeginUser;
   PetscCall(EPSCreate(PETSC_COMM_WORLD, eps));
   PetscCall(EPSSetOperators(*eps, H, M));
-  PetscCall(EPSSetProblemType(*eps, EPS_GHEP));
-  PetscCall(EPSSetType(*eps, EPSLOBPCG));
+  PetscCall(EPSSetProblemType(*eps, M ? EPS_GHEP : EPS_HEP));
+  PetscCall(MatGetSize(H, &unknowns, NULL));
+  /* LOBPCG needs five unknowns for each state, and SLEPc 3.18 cannot change from it to a Krylov method. */
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-eps_type", &chosen));
+  if (!chosen) PetscCall(EPSSetType(*eps, unknowns < 5 * states ? EPSLAPACK : EPSLOBPCG));
   PetscCall(EPSSetWhichEigenpairs(*eps, EPS_SMALLEST_REAL));
-  PetscCall(EPSSetDimensions(*eps, states, PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(EPSSetDimensions(*eps, PetscMin(states, unknowns), PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(EPSSetTolerances(*eps, 1e-7, 1000)); /* of the residual; the energy's error goes with its square */
   PetscCall(EPSGetST(*eps, &st));
   PetscCall(STSetPreconditionerMat(st, H));
@@ -87,7 +109,7 @@ static PetscErrorCode Report(DM dm, PetscInt potential, Mat H, EPS eps)
   PetscInt dim, unknowns, iterations, states;
   EPSConvergedReason reason;
   PetscScalar energy;
-  PetscReal exact = 0;
+  PetscReal exact = 0, residual, tolerance;
 
   PetscFunctionBeginUser;
   PetscCall(EPSGetConvergedReason(eps, &reason));
@@ -95,6 +117,11 @@ static PetscErrorCode Report(DM dm, PetscInt potential, Mat H, EPS eps)
   PetscCheck(reason > 0, PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED,
              "The eigensolver ended with %s after %" PetscInt_FMT " iterations; raise -eps_max_it or -eps_tol",
              EPSConvergedReasons[reason], iterations);
+  PetscCall(EPSGetTolerances(eps, &tolerance, NULL));
+  PetscCall(EPSComputeError(eps, 0, EPS_ERROR_RELATIVE, &residual));
+  PetscCheck(residual <= PetscMax(100 * tolerance, 1e-10), PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED,
+             "The state has a residual of %g; this -eps_type needs exact solves, so set -st_ksp_type cg",
+             (double)residual);
   PetscCall(MatGetSize(H, &unknowns, NULL));
   PetscCall(EPSGetEigenvalue(eps, 0, &energy, NULL));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "unknowns: %" PetscInt_FMT "\niterations: %" PetscInt_FMT "\nenergy: %.10f\n",
@@ -127,7 +154,7 @@ int main(int argc, char **argv)
   PetscOptionsEnd();
   PetscCall(CreateSpace(potential, &dm));
   PetscCall(CreateHamiltonian(dm, potential, &H));
-  PetscCall(DMCreateMassMatrix(dm, dm, &M)); /* the identity, unless the options choose hats */
+  PetscCall(CreateMass(dm, &M));
   PetscCall(CreateSolver(H, M, potential == HENON ? 3 : 1, &eps));
   PetscCall(EPSSolve(eps));
   PetscCall(Report(dm, potential, H, eps));

@@ -116,7 +116,7 @@ static PetscErrorCode CheckRow(Row row)
 {
   const PetscInt states = row.henon ? STATES : 1;
   DMSGAxisType axes[MOST_DIM];
-  PetscReal energy[STATES];
+  PetscReal energy[STATES] = {0};
   Subspace s = {NULL};
   PetscInt unknowns;
   DM dm;

@@ -55,6 +55,9 @@ if(TARGET example_vibrations)
                           energy_2>=2.9809945195 energy_2<=2.9809945205)
   petscsg_add_test(vibrations_coupled RANKS 2 COMMAND ${vibrations} -potential coupled -dm_sg_level 5
                    EXPECT energy>=9.976034075 energy<=9.976034085 error<=3e-6)
+  petscsg_add_test(vibrations_krylovschur RANKS 2 EXPECT energy>=9.97636015 energy<=9.97636025
+                   COMMAND ${vibrations} -potential coupled -dm_sg_level 3 -eps_type krylovschur)
+  petscsg_add_test(vibrations_tiny RANKS 1 COMMAND ${vibrations} -dm_sg_dim 1 -dm_sg_level 2 EXPECT energy<=0.5 energy_1>=1.5)
   petscsg_add_test(vibrations_stopped RANKS 1 COMMAND ${vibrations} -dm_sg_level 5 -eps_max_it 2 FAILS "DIVERGED_ITS")
 endif()
 

@@ -23,7 +23,7 @@ static PetscErrorCode Collect(const SGNorms *norms, SGSpace space, PetscSegBuffe
   const SGModel *model = norms->model;
   const SGPartition partition = model->on.layout->partition;
   const SGLevelSet set = norms->set;
-  PetscInt levels[SG_MAX_DIM], finest[SG_MAX_DIM];
+  PetscInt levels[SG_MAX_DIM], finest[SG_MAX_DIM] = {0};
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < set->dim; p++) finest[p] = set->top[p] + Offers(space->axis[p], set->top[p] + 1);
