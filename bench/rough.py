@@ -16,7 +16,7 @@ TUNED = ("-pc_type hypre -pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomera
 OURS = "-pc_type sggensys"
 BOOMERAMG = {"BoomerAMG": "-pc_type hypre", "tuned": TUNED, "aggressive": TUNED + " -pc_hypre_boomeramg_agg_nl 1"}
 PEERS = {**BOOMERAMG, "PFMG": "-struct pfmg", "SMG": "-struct smg", "GAMG": "-pc_type gamg"}
-# In 3D these take five to ten times as long as the fastest peer, so they run on one case, which keeps the section short.
+# In 3D these take five to ten times as long as the fastest peer, so they run on one case only.
 SLOW_IN_3D, SHOWN_IN_3D = ["BoomerAMG", "tuned", "SMG", "GAMG"], "layers"
 TUTORIALS = {
     "snes/ex15": "-da_grid_x {n} -da_grid_y {n} -p 3 -snes_max_it 8",

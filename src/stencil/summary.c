@@ -24,7 +24,7 @@ static double SumOverOtherFields(const SGLocalRows *local, PetscInt row, PetscIn
 PetscErrorCode SGLocalRowsSummarise(const SGLocalRows *local, SGMatrixSummary *summary, char fixed[])
 {
   PetscInt least[] = {1, 1, 1, local->size, local->size}; /* the first five members of the summary */
-  double deficit = 0, share[2] = {0, 0};                  /* the dominance and the coupling */
+  double deficit = 0, share[3] = {0, 0, 0};               /* the dominance, the coupling and the weight */
   double lowest = INFINITY, highest = -INFINITY;
   PetscInt fields;
   uint64_t fingerprint = SGHash((uint64_t)local->first);
@@ -47,7 +47,9 @@ PetscErrorCode SGLocalRowsSummarise(const SGLocalRows *local, SGMatrixSummary *s
     const int deficient = copysign(1, diagonal) * sum < -1e-7 * others;
     if (deficient || others > 1.5 * fabs(diagonal)) least[1] = 0;
     if (deficient || fabs(fabs(diagonal) - others - fabs(sum)) > 1e-7 * fabs(diagonal)) least[2] = 0;
-    if (!fixed[row] && diagonal != 0) share[0] += fabs(sum / diagonal);
+    const double inverse = !fixed[row] && diagonal != 0 ? 1 / fabs(diagonal) : 0;
+    share[0] += fabs(sum) * inverse;
+    share[2] += others * inverse;
     if (!fixed[row]) lowest = PetscMin(lowest, diagonal);
     if (!fixed[row]) highest = PetscMax(highest, diagonal);
     if (fields > 1 && diagonal != 0) share[1] += SumOverOtherFields(local, row, fields) / fabs(diagonal);
@@ -59,7 +61,7 @@ PetscErrorCode SGLocalRowsSummarise(const SGLocalRows *local, SGMatrixSummary *s
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, least, 5, MPIU_INT, MPI_MIN, local->comm));
   double most[] = {deficit, -lowest, highest};
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 3, MPI_DOUBLE, MPI_MAX, local->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, share, 2, MPI_DOUBLE, MPI_SUM, local->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, share, 3, MPI_DOUBLE, MPI_SUM, local->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fingerprint, 1, MPI_UINT64_T, MPI_BXOR, local->comm));
   *summary = (SGMatrixSummary){(PetscBool)least[0],
                                (PetscBool)least[1],
@@ -69,6 +71,7 @@ PetscErrorCode SGLocalRowsSummarise(const SGLocalRows *local, SGMatrixSummary *s
                                most[0],
                                share[0],
                                share[1],
+                               share[2],
                                {isinf(most[1]) ? 1 : -most[1], isinf(most[2]) ? 1 : most[2]},
                                fingerprint};
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -12,6 +12,7 @@ typedef struct {
   double deficit;          /* the largest row sum of the wrong sign, as a share of the row's other entries */
   double dominance;        /* the magnitudes of the free rows' sums over their diagonals, added up */
   double coupling;         /* the same for their entries in other fields */
+  double weight;           /* the same for all that is beside their diagonals */
   double diagonal[2];      /* the least and the largest of the free rows; 1 if there are none */
   uint64_t fingerprint;    /* of the pattern, the values and their distribution */
 } SGMatrixSummary;

@@ -54,7 +54,7 @@ static PetscErrorCode SetUp(PC pc, double limit, SGRouteResult *result)
   PetscCall(SGCycleCreate(hierarchy, additive, &cycle));
   result->name = PCSG_GENSYS_ROUTE_ALGEBRAIC;
   result->state = cycle;
-  if (additive || easy) PetscFunctionReturn(PETSC_SUCCESS);
+  if (additive || easy || g->familiar) PetscFunctionReturn(PETSC_SUCCESS);
   if (!g->asked) {
     PetscCall(SGProbe(assembled, SGCycleSolve, cycle, limit, &result->iterations));
     PetscCall(PetscInfo(pc, "The algebraic cycle would take %g iterations\n", result->iterations));

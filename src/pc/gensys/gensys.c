@@ -110,6 +110,8 @@ static PetscErrorCode PCReset_SGGenSys(PC pc)
   g->stencil = (SGGenSysStencil){0};
   PetscCall(SGReorderedForget(&g->reordered));
   g->beaten = 0;
+  g->judged = (SGMatrixSummary){0};
+  g->familiar = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

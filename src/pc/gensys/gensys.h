@@ -33,7 +33,9 @@ typedef struct {
   PCSGGenSysRoute asked;
   const SGRoute *route; /* NULL until a set-up has chosen */
   SGRouteResult taken;
-  double beaten; /* the iterations of the algebraic route when it last lost to a poor fit; else 0 */
+  double beaten;          /* the iterations of the algebraic route when it last lost to a poor fit; else 0 */
+  SGMatrixSummary judged; /* of the matrix on which the algebraic route last did well in a trial; else zero */
+  PetscBool familiar;     /* the present matrix is so like it that no other route, and no trial, is needed */
   SGGenSysStencil stencil;
   SGReordered reordered;
   SGRichardson richardson;

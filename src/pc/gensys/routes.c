@@ -69,6 +69,7 @@ static PetscErrorCode Choose(PC pc, unsigned matrix, const char reason[])
     SGRouteResult result = {.reason = reason};
 
     if (!(table[k].matrices & matrix) || g->taken.iterations <= table[k].above) continue;
+    if (g->familiar && table[k].route != &SGRouteAlgebraic) continue;
     if (g->asked && !(table[k].names & 1U << g->asked)) continue;
     PetscCall(table[k].route->setUp(pc, limit, &result));
     reason = result.reason;
@@ -81,6 +82,28 @@ static PetscErrorCode Choose(PC pc, unsigned matrix, const char reason[])
              "The route %s is closed to this matrix: %s; use -pc_sggensys_route auto", SGGenSysRouteNames[g->asked],
              reason);
   if (g->asked && !g->structured.product) g->taken.reason = "it was asked for";
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int IsNear(double now, double then)
+{
+  return now <= 1.1 * then && then <= 1.1 * now;
+}
+
+/* Newton's method soon stops changing its matrices much, and a fit and a trial cost about as much as their solves. */
+static PetscErrorCode ChooseAssembled(PC pc)
+{
+  PC_SGGenSys *g = pc->data;
+  const SGMatrixSummary *now = &g->structured.assembled.summary, *then = &g->judged;
+
+  PetscFunctionBegin;
+  g->familiar = (PetscBool)(g->route == &SGRouteAlgebraic && pc->flag == SAME_NONZERO_PATTERN && then->weight > 0 &&
+                            IsNear(now->weight, then->weight) && IsNear(now->coupling, then->coupling) &&
+                            IsNear(now->dominance, then->dominance) && now->deficit <= 1.1 * then->deficit);
+  PetscCall(Choose(pc, ASSEMBLED, g->familiar ? g->taken.reason : NULL));
+  if (g->familiar) PetscFunctionReturn(PETSC_SUCCESS);
+  const int didWell = g->route == &SGRouteAlgebraic && g->taken.iterations > 0 && g->taken.iterations <= SLOW;
+  g->judged = didWell ? *now : (SGMatrixSummary){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -104,7 +127,7 @@ PetscErrorCode PCSetUp_SGGenSys(PC pc)
   }
   PetscCall(SGAssembledBegin(pc, &g->structured.assembled, &changed));
   if (!changed) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Choose(pc, ASSEMBLED, NULL));
+  PetscCall(ChooseAssembled(pc));
   if (g->route != &SGRouteStencil) PetscCall(SGGenSysStencilFree(&g->stencil));
   PetscCall(SGStencilDestroy(&g->structured.fitted.stencil));
   PetscCall(SGAssembledEnd(&g->structured.assembled));

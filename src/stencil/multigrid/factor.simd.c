@@ -163,8 +163,7 @@ SG_SIMD_FUNCTION(void, SGLinksFactor,
   Plan plan;
 
   MakePlan(factor, factor != A ? PETSC_TRUE : PETSC_FALSE, safety, &plan);
-  SGForEachLine(A->slab, planes, j, k)
-  {
+  SGForEachLine (A->slab, planes, j, k) {
     const ptrdiff_t start = SGLineStart(A->slab, j, k);
 
     StartLine(A, factor, &plan, start, pivot, work, &parts);

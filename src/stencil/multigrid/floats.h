@@ -29,16 +29,6 @@ typedef int SGFlags __attribute__((vector_size(sizeof(SGFloats))));
   #define SG_FROM(j, first) ((j) + (first))
   #define SG_EVERY(j, step) ((j) * (step))
 
-/* Loops over the lines of some planes, as line j of plane k. */
-  #define SGForEachLine(slab, planes, j, k)                                                                            \
-    for (PetscInt k = (planes).begin; k < (planes).end; k++)                                                           \
-      for (PetscInt j = 0; j < (slab)->size[1]; j++)
-
-SG_INLINE ptrdiff_t SGLineStart(const SGSlab *slab, PetscInt j, PetscInt k)
-{
-  return j * slab->stride[1] + k * slab->stride[2];
-}
-
 SG_INLINE SGFloats SGWhere(SGFlags flags, SGFloats a)
 {
   return (SGFloats)(flags & (SGFlags)a);

@@ -36,8 +36,7 @@ SG_INLINE void Split(const SGHalving *h, int step, const SGLinks *A, SGPlanes pl
   Triple triple[9];
   const int triples = ListTriples(h, A, triple);
 
-  SGForEachLine(h->coarse, planes, j, k)
-  {
+  SGForEachLine (h->coarse, planes, j, k) {
     const PetscInt nodes = SGHalvingOddNodes(h, j, k);
     ptrdiff_t at = SGLineStart(h->coarse, j, k), odd = SGHalvingFineLine(h, j, k) + h->fine->stride[h->axis];
 
@@ -70,8 +69,7 @@ SG_SIMD_FUNCTION(void, SGHalvingSplit,
 
 SG_SIMD_FUNCTION(void, SGHalvingNormalise, (const SGHalving *h, float ground[]), (h, ground))
 {
-  SGForEachLine(h->coarse, SGOwnPlanes(h->coarse), j, k)
-  {
+  SGForEachLine (h->coarse, SGOwnPlanes(h->coarse), j, k) {
     const PetscInt nodes = SGHalvingOddNodes(h, j, k);
 
     for (ptrdiff_t i = 0, at = SGLineStart(h->coarse, j, k); i < h->coarse->stride[1];
@@ -92,8 +90,7 @@ SG_INLINE void OddRows(const SGHalving *h, int step, const SGLinks *A, const SGO
   Triple triple[9];
   const int triples = ListTriples(h, A, triple);
 
-  SGForEachLine(h->coarse, SGOwnPlanes(h->coarse), j, k)
-  {
+  SGForEachLine (h->coarse, SGOwnPlanes(h->coarse), j, k) {
     ptrdiff_t at = SGLineStart(h->coarse, j, k), odd = SGHalvingFineLine(h, j, k) + h->fine->stride[h->axis];
 
     for (ptrdiff_t i = 0; i < h->coarse->stride[1]; i += SG_FLOATS, at += SG_FLOATS, odd += step * SG_FLOATS) {
@@ -163,8 +160,7 @@ SG_INLINE void Product(const SGHalving *h, int step, const SGLinks *A, const SGO
   Triple triple[9];
   const int triples = ListTriples(h, A, triple);
 
-  SGForEachLine(slab, SGOwnPlanes(slab), j, k)
-  {
+  SGForEachLine (slab, SGOwnPlanes(slab), j, k) {
     const int first = (axis == 1 ? j : slab->first + k) == 0;
     const PetscInt oddNodes = SGHalvingOddNodes(h, j, k);
 

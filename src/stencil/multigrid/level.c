@@ -1,4 +1,4 @@
-/* Multigrid by semicoarsening, with Galerkin matrices. The weights are Schaffer's (SIAM J. Sci. Comput. 20, 1998): the
+/* Multigrid by semicoarsening, with Galerkin matrices. The weights are Schaffer's: the
    odd nodes' response to a value of 1 on the even nodes below them, or above. He solves for it in each odd plane; one
    incomplete factorisation does as well here, once the weights are scaled to their known sum. */
 #include "stencil/multigrid/level.h"
@@ -8,8 +8,8 @@
    well. */
 static const double strongEnough = 0.72;
 
-/* A level is solved by LU once a banded elimination would take so many products for each node of the finest. That keeps
-   it to a few percent of the set-up. */
+/* A level is solved by LU once a banded elimination would take so many products for each node of the finest. It is an
+   estimate of what costs a few percent of the set-up. */
 static const double coarsestWork = 2;
 
 /* A level corrects twice if it has shrunk by this factor since the last that did, which is the W-cycle where a round

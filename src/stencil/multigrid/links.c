@@ -52,8 +52,8 @@ PetscErrorCode SGLinksAssemble(SGLinks *A)
   for (int a = 0; a < A->stored; a++) PetscCall(SGSlabFillGhosts(slab, slab->depth, SGSlabArray(&A->storage, a)));
   if (A->symmetric) PetscFunctionReturn(PETSC_SUCCESS);
   const SGLinks transposed = SGLinksView(A, PETSC_TRUE);
-  for (PetscInt line = 0; line < slab->planes * slab->size[1]; line++) {
-    const ptrdiff_t at = line / slab->size[1] * slab->stride[2] + line % slab->size[1] * slab->stride[1];
+  SGForEachLine (slab, SGOwnPlanes(slab), j, k) {
+    const ptrdiff_t at = SGLineStart(slab, j, k);
 
     PetscCall(PetscArraycpy(A->columnSum + at, A->sum + at, slab->size[0]));
     for (int n = 0; n < SG_BOX; n++)

@@ -55,18 +55,17 @@ static void Typed(Residual)(const SGLinks *A, SGPlanes planes, const Number b[],
   SGLinkList list;
 
   SGListLinks(A, 0, SG_BOX, &list);
-  SGForEachLine(&slab, planes, j, k) for (ptrdiff_t at = SGLineStart(&slab, j, k), end = at + slab.stride[1]; at < end;
-                                          at += WIDTH)
-  {
-    const Vector centre = VectorAt(x + at);
-    Vector even = Coefficients(sum + at) * centre, odd = {0};
+  SGForEachLine (&slab, planes, j, k)
+    for (ptrdiff_t at = SGLineStart(&slab, j, k), end = at + slab.stride[1]; at < end; at += WIDTH) {
+      const Vector centre = VectorAt(x + at);
+      Vector even = Coefficients(sum + at) * centre, odd = {0};
 
-    for (int n = 0; n < list.count; n += 2) {
-      even += Coefficients(list.link[n] + at) * (VectorAt(x + at + list.shift[n]) - centre);
-      odd += Coefficients(list.link[n + 1] + at) * (VectorAt(x + at + list.shift[n + 1]) - centre);
+      for (int n = 0; n < list.count; n += 2) {
+        even += Coefficients(list.link[n] + at) * (VectorAt(x + at + list.shift[n]) - centre);
+        odd += Coefficients(list.link[n + 1] + at) * (VectorAt(x + at + list.shift[n + 1]) - centre);
+      }
+      VectorAt(r + at) = (b ? VectorAt(b + at) : (Vector){0}) - (even + odd);
     }
-    VectorAt(r + at) = (b ? VectorAt(b + at) : (Vector){0}) - (even + odd);
-  }
 }
 
 static void Typed(Forward)(const SGLinks *factor, const float pivot[], SGPlanes planes, const Number b[], Number y[])
@@ -76,8 +75,7 @@ static void Typed(Forward)(const SGLinks *factor, const float pivot[], SGPlanes 
   SGLinkList list;
 
   SGListLinks(factor, 0, SG_CENTRE - 1, &list);
-  SGForEachLine(&slab, planes, j, k)
-  {
+  SGForEachLine (&slab, planes, j, k) {
     Vector previous = {0};
 
     for (ptrdiff_t at = SGLineStart(&slab, j, k), end = at + slab.stride[1]; at < end; at += WIDTH) {
@@ -115,8 +113,7 @@ SG_INLINE void Typed(RestrictEvery)(const SGHalving *h, int step, const Number f
   const ptrdiff_t next = h->fine->stride[h->axis];
   const float *after = h->below, *before = h->above - slab.stride[h->axis];
 
-  SGForEachLine(&slab, SGOwnPlanes(&slab), j, k)
-  {
+  SGForEachLine (&slab, SGOwnPlanes(&slab), j, k) {
     const Number *even = fine + SGHalvingFineLine(h, j, k);
 
     for (ptrdiff_t i = 0, at = SGLineStart(&slab, j, k); i < slab.stride[1]; i += WIDTH, at += WIDTH) {
@@ -142,8 +139,7 @@ static void Typed(Prolong)(const SGHalving *h, const Number coarse[], PetscBool 
   const float *below = h->below, *above = h->above;
   const Number *next = coarse + h->coarse->stride[axis];
 
-  SGForEachLine(&slab, SGOwnPlanes(&slab), j, k)
-  {
+  SGForEachLine (&slab, SGOwnPlanes(&slab), j, k) {
     const PetscInt plane = axis == 2 ? (slab.first + k) / 2 - h->coarse->first : k;
     const ptrdiff_t start = SGLineStart(h->coarse, axis == 1 ? j / 2 : j, plane);
     const int odd = axis == 0 || (axis == 1 ? j : slab.first + k) % 2;

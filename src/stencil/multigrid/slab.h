@@ -47,6 +47,16 @@ static inline SGPlanes SGOwnPlanes(const SGSlab *slab)
   return (SGPlanes){0, slab->planes};
 }
 
+/* Loops over the lines of some planes, as line j of plane k. */
+#define SGForEachLine(slab, planes, j, k)                                                                              \
+  for (PetscInt k = (planes).begin; k < (planes).end; k++)                                                             \
+    for (PetscInt j = 0; j < (slab)->size[1]; j++)
+
+static inline ptrdiff_t SGLineStart(const SGSlab *slab, PetscInt j, PetscInt k)
+{
+  return j * slab->stride[1] + k * slab->stride[2];
+}
+
 static inline double SGSlabNodes(const SGSlab *slab)
 {
   return (double)slab->size[0] * (double)slab->size[1] * (double)slab->size[2];

@@ -1,7 +1,8 @@
 #include "stencil/multigrid/smoother.h"
 
-/* A star needs no safety share. Of 0, 0.3 and 0.7, this one did best on media that jump from cell to cell: without any,
-   some took twice the iterations. A box needs it in full, since half left the cycle indefinite on such media. */
+/* A star needs no safety share. Of 0, 0.3 and 0.7, this one was the best compromise: without any, some media that jump
+   from cell to cell took twice the iterations. A box needs it in full, since half left the cycle indefinite on such
+   media. */
 static const float starSafety = 0.3F, boxSafety = 1;
 
 /* Two passes over the matrix take turns on pieces of about so many nodes, which stay in a cache of 1 MB. */

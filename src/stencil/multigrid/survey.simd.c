@@ -66,6 +66,6 @@ SG_SIMD_FUNCTION(void, SGLinksSurvey, (const SGLinks *A, SGSurvey *survey), (A, 
   /* A prime, so that the sample does not fall in step with layers; 50 lines or more are left. */
   const PetscInt every = slab->size[1] * slab->size[2] > 350 ? 7 : 1;
 
-  SGForEachLine(slab, SGOwnPlanes(slab), j, k) if ((j + 3 * (slab->first + k)) % every == 0)
-      SurveyLine(A, &transposed, j, k, survey);
+  SGForEachLine (slab, SGOwnPlanes(slab), j, k)
+    if ((j + 3 * (slab->first + k)) % every == 0) SurveyLine(A, &transposed, j, k, survey);
 }

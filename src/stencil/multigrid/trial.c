@@ -10,17 +10,13 @@
    others over 60. None of the former was ever further off than such a factor for each remaining step makes up for. */
 static const double mostMissed = 8, hopefulFactor = 2.3;
 
-#define ForEachLine(slab, at)                                                                                          \
-  for (ptrdiff_t k = 0; k < (slab)->planes; k++)                                                                       \
-    for (ptrdiff_t at = k * (slab)->stride[2], end = at + (slab)->size[1] * (slab)->stride[1]; at < end;               \
-         at += (slab)->stride[1])
-
 SG_SIMD_LOOP(AddProducts, (const SGSlab *slab, const float x[], const float y[], double *total), (slab, x, y, total))
 {
   double sum = 0;
 
-  ForEachLine(slab, at)
-  {
+  SGForEachLine (slab, SGOwnPlanes(slab), j, k) {
+    const ptrdiff_t at = SGLineStart(slab, j, k);
+
 #pragma omp simd reduction(+ : sum)
     for (ptrdiff_t i = at; i < at + slab->size[0]; i++) sum += (double)x[i] * y[i];
   }
@@ -39,8 +35,9 @@ static PetscErrorCode Dot(const SGSlab *slab, const float x[], const float y[], 
 /* y = a x + b y */
 SG_SIMD_LOOP(Combine, (const SGSlab *slab, float a, const float x[], float b, float y[]), (slab, a, x, b, y))
 {
-  ForEachLine(slab, at)
-  {
+  SGForEachLine (slab, SGOwnPlanes(slab), j, k) {
+    const ptrdiff_t at = SGLineStart(slab, j, k);
+
 #pragma omp simd
     for (ptrdiff_t i = at; i < at + slab->stride[1]; i++) y[i] = a * x[i] + b * y[i];
   }
@@ -48,8 +45,8 @@ SG_SIMD_LOOP(Combine, (const SGSlab *slab, float a, const float x[], float b, fl
 
 static void MakeSigns(const SGSlab *slab, float sign[])
 {
-  ForEachLine(slab, at)
-  {
+  SGForEachLine (slab, SGOwnPlanes(slab), j, k) {
+    const ptrdiff_t at = SGLineStart(slab, j, k);
     const uint64_t line = SGHash((uint64_t)(at + slab->first * slab->stride[2]));
     uint64_t bits = 0;
 
@@ -67,8 +64,9 @@ SG_SIMD_LOOP(MakeLoad, (const SGLinks *A, const SGLinks *transposed, const float
 {
   const SGSlab *slab = A->slab;
 
-  ForEachLine(slab, at)
-  {
+  SGForEachLine (slab, SGOwnPlanes(slab), j, k) {
+    const ptrdiff_t at = SGLineStart(slab, j, k);
+
     for (ptrdiff_t i = at; i < at + slab->size[0]; i++) b[i] = A->sum[i] != 0 ? sign[i] : 0;
     for (int n = 0; n < SG_BOX; n++) {
       const float *link = A->link[n], *opposite = transposed->link[n], *other = sign + SGNeighbourShift(slab, n);
