@@ -288,11 +288,13 @@ static PetscErrorCode CheckExtreme(Direction direction, PetscInt level, PetscInt
 
 PetscErrorCode RunTests(void)
 {
-  PetscInt mixes = 30;
+  PetscMPIInt ranks;
 
   PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  PetscInt mixes = ranks == 1 ? 30 : 8; /* such small problems only wait for messages */
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-mixes", &mixes, NULL));
-  for (PetscInt seed = 0; seed < mixes; seed++) {
+  for (PetscInt first = 8 * (ranks - 1), seed = first; seed < first + mixes; seed++) {
     const Mix mix = RandomMix(seed);
 
     PetscCall(CheckMix(&mix, seed, TERMS_PER_MIX, 1e-11));
