@@ -1,8 +1,15 @@
 /* Spectral axes, whose blocks are tiny. By default: the product with a chain of coupled oscillators, its set-up and its
    memory, and with -assemble the product with the same matrix in AIJ. With -sine: a whole small Poisson solve. */
 #include "dm/sgimpl.h"
+#include <time.h>
 
 static const double coupling = 0.1;
+
+/* Processor time, in seconds: other programs disturb it less than they do the wall clock. */
+static double Now(void)
+{
+  return (double)clock() / CLOCKS_PER_SEC;
+}
 
 /* Terms 0 to d - 1 are x_p^2 / 2, and the rest are the couplings. */
 static PetscErrorCode Potential(PetscInt term, PetscInt p, PetscInt n, const PetscReal x[], PetscScalar f[], void *ctx)
@@ -99,9 +106,9 @@ static PetscErrorCode TimeProduct(const char key[], PetscInt repeats, Mat A, Vec
   PetscFunctionBegin;
   for (PetscInt k = 0; k < repeats; k++) {
     PetscCall(PetscBarrier(NULL));
-    const double start = MPI_Wtime();
+    const double start = Now();
     PetscCall(MatMult(A, x, y));
-    best = fmin(best, MPI_Wtime() - start);
+    best = fmin(best, Now() - start);
   }
   PetscCall(Report(key, best));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -129,20 +136,20 @@ static PetscErrorCode CompareWithAssembled(DM dm, PetscInt repeats, Vec x, Vec e
 /* Sets the times until the space is there, and until the first product is done. */
 static PetscErrorCode SetUpOscillators(PetscInt dim, PetscInt level, Mat *A, Vec v[2], double time[2])
 {
-  const double start = MPI_Wtime();
+  const double start = Now();
   PetscReal alpha[SG_MAX_DIM];
   DM dm;
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < dim; p++) alpha[p] = 0.5;
   PetscCall(CreateSpace(DMSG_AXIS_HERMITE, dim, level, &dm));
-  time[0] = MPI_Wtime() - start;
+  time[0] = Now() - start;
   PetscCall(DMCreateMatrix(dm, A));
   PetscCall(MatSGOperatorSetCoefficients(*A, alpha, 0));
   PetscCall(MatSGOperatorAddProductTerm(*A, DMSG_VALUE, DMSG_VALUE, 2 * dim - 1, Potential, &dim));
   PetscCall(MatCreateVecs(*A, &v[0], &v[1]));
   PetscCall(MatMult(*A, v[0], v[1]));
-  time[1] = MPI_Wtime() - start;
+  time[1] = Now() - start;
   PetscCall(DMDestroy(&dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -194,7 +201,7 @@ static PetscErrorCode MeasureOscillators(PetscInt dim, PetscInt level, PetscInt 
 /* Sets the times until the space, the load and the solution are there. */
 static PetscErrorCode SolveSine(PetscInt dim, PetscInt level, double time[3], PetscInt *unknowns, PetscInt *iterations)
 {
-  const double start = MPI_Wtime();
+  const double start = Now();
   Vec u, b;
   KSP ksp;
   Mat A;
@@ -202,18 +209,18 @@ static PetscErrorCode SolveSine(PetscInt dim, PetscInt level, double time[3], Pe
 
   PetscFunctionBegin;
   PetscCall(CreateSpace(DMSG_AXIS_POLYNOMIAL, dim, level, &dm));
-  time[0] = MPI_Wtime() - start;
+  time[0] = Now() - start;
   PetscCall(DMCreateMatrix(dm, &A));
   PetscCall(MatCreateVecs(A, &u, &b));
   PetscCall(DMSGComputeProductLoad(dm, 1, Sine, NULL, b));
-  time[1] = MPI_Wtime() - start;
+  time[1] = Now() - start;
   PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
   PetscCall(KSPSetOperators(ksp, A, A));
   PetscCall(KSPSetType(ksp, KSPCG));
   PetscCall(KSPSetTolerances(ksp, 1e-8, 0, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(KSPSetErrorIfNotConverged(ksp, PETSC_TRUE));
   PetscCall(KSPSolve(ksp, b, u));
-  time[2] = MPI_Wtime() - start;
+  time[2] = Now() - start;
   PetscCall(KSPGetIterationNumber(ksp, iterations));
   PetscCall(VecGetSize(u, unknowns));
   PetscCall(KSPDestroy(&ksp));

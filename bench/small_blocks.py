@@ -35,10 +35,10 @@ def section(build: Path) -> str:
     program = build / "bench" / "small_blocks"
     return (
         "## Small blocks\n\n"
-        "A chain of coupled oscillators on `hermite` axes, where every block is one unknown, on one rank. A product\n"
-        "is the best of 30; AIJ is the same matrix, assembled in the same order. The set-up runs from `DMSGCreate()`\n"
-        "through the terms to the end of the first product, and is counted in products: on memory that the process\n"
-        "has never touched, and the best of two more. The memory includes two vectors.\n\n"
+        "A chain of coupled oscillators on `hermite` axes, where every block is one unknown, on one rank and in\n"
+        "processor time. A product is the best of 30; AIJ is the same matrix, assembled in the same order. The\n"
+        "set-up runs from `DMSGCreate()` through the terms to the end of the first product, and is counted in\n"
+        "products: the first time, and the best of two more. The memory includes two vectors.\n\n"
         + table(["d", "J", "unknowns", "product per unknown", "over AIJ's", "set-up", "again", "bytes per unknown"],
                 chain_rows(program))
         + "\nThe Poisson problem for a product of sines on `polynomial` axes, from `DMSGCreate()` to the end of CG at\n"

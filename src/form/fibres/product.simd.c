@@ -5,6 +5,9 @@ typedef struct {
   PetscInt row, begin, end;
 } Row;
 
+/* Numbers to prefetch ahead in a vector; neighbouring bundles lie close. The first value that was tried. */
+enum { AHEAD = 128 };
+
 #define LANE_OF(lane, x) (x)[place[lane]]
 
 /* SG_LANES of the lanes of a set's bundles. */
@@ -15,8 +18,12 @@ typedef struct {
 
 SG_INLINE SGLanes Gather(Lanes lanes, PetscInt index, const double x[])
 {
-  if (index >= 0) return SGLanesAt(x + index + lanes.first);
+  if (index >= 0) {
+    __builtin_prefetch(x + index + AHEAD);
+    return SGLanesAt(x + index + lanes.first);
+  }
   const PetscInt *place = lanes.apart[-1 - index] + lanes.first;
+  __builtin_prefetch(place + SG_AHEAD);
   return (SGLanes){SG_EACH_LANE(LANE_OF, x)};
 }
 
@@ -24,6 +31,7 @@ SG_INLINE SGLanes Gather(Lanes lanes, PetscInt index, const double x[])
 SG_INLINE void ScatterAdd(Lanes lanes, PetscInt index, SGLanes sum, double y[])
 {
   if (index >= 0) {
+    __builtin_prefetch(y + index + AHEAD, 1);
     SGLanesAt(y + index + lanes.first) += sum;
     return;
   }

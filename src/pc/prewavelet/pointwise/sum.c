@@ -133,7 +133,7 @@ static PetscErrorCode FindWeights(Sum *sum, double reaction)
 {
   const Mat_SGOperator *op = sum->model->exact;
   PetscInt candidates = 0;
-  Product product;
+  Product product = {.along = -1};
 
   PetscFunctionBegin;
   WeighConstantForm(sum, sum->model->sign, &op->constant);
@@ -205,7 +205,7 @@ static PetscErrorCode AddTerms(Sum *sum)
 {
   const Mat_SGOperator *op = sum->model->exact;
   const double sign = sum->model->sign;
-  Product product;
+  Product product = {.along = -1};
 
   PetscFunctionBegin;
   if (op->list.count) PetscCall(FindWeights(sum, sign * op->constant.lambda + sum->method->shift));
