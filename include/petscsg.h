@@ -11,6 +11,7 @@
 #include <petscsggensys.h>
 #include <petscsgkronecker.h>
 #include <petscsgoperator.h>
+#include <petscsgparametric.h>
 #include <petscsgprewavelet.h>
 #include <petscsgstudy.h>
 

@@ -36,7 +36,8 @@ PETSC_EXTERN PetscErrorCode DMSGStudyFromOptions(DM dm, KSP ksp, DMSGSolveFuncti
                                                  void *ctx);
 
 /* Grows a level set where the solution needs it. Each solve starts from the last. Dirichlet data that solve passes to
-   MatSGOperatorLift() count as part of the solution. Collective.
+   MatSGOperatorLift() count as part of the solution. On a mesh times spectral axes, solve is also called after each
+   step on a larger space, with a KSP that stops at once, to learn the residual there. Collective.
      dm        - the first space; need not be set up
      ksp       - passed to solve, and left as the last solve left it
      solve     - solves on one space

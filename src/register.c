@@ -24,6 +24,12 @@ static PetscErrorCode CreateDM(DM dm)
   return DMCreate_SG(dm);
 }
 
+static PetscErrorCode CreateKronecker(Mat A)
+{
+  SGActivateDefaultPC();
+  return MatCreate_SGKronecker(A);
+}
+
 static PetscErrorCode FinalizePackage(void)
 {
   PetscFunctionBegin;
@@ -41,7 +47,7 @@ PetscErrorCode PetscSGInitializePackage(void)
   PetscCall(PetscRegisterFinalize(FinalizePackage));
   PetscCall(DMRegister(DMSG, CreateDM));
   PetscCall(MatRegister(MATSG_OPERATOR, MatCreate_SGOperator));
-  PetscCall(MatRegister(MATSG_KRONECKER, MatCreate_SGKronecker));
+  PetscCall(MatRegister(MATSG_KRONECKER, CreateKronecker));
   PetscCall(PCRegister(PCSG_GENSYS, PCCreate_SGGenSys));
   PetscCall(PCRegister(PCSG_PREWAVELET, PCCreate_SGPrewavelet));
   PetscCall(PCRegister(PCSG_COMBI, PCCreate_SGCombi));

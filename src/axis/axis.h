@@ -92,6 +92,8 @@ struct SGAxisKind {
   /* Only if the functions are orthonormal: a factor's matrix by function, row after row. The caller frees it. */
   PetscErrorCode (*createDense)(SGFactor factor, double **dense);
   PetscErrorCode (*view)(SGAxis axis, PetscViewer ascii);
+  /* Only on a mesh: fills a factor from a matrix of the user's on the finest level. Collective. */
+  PetscErrorCode (*fromMatrix)(SGFactor factor, Mat given);
   /* Fills the members of the nodes that it says are the kind's. */
   PetscErrorCode (*findNodes)(SGAxis axis, SGNodes nodes);
 
@@ -146,6 +148,7 @@ struct _n_SGAxis {
   double decay;           /* of a smooth function's squared norm from level to level; 0 if there is no usual one */
   double baseSize;        /* see SGAxisDepth() */
   PetscBool unbounded;    /* the interval is only a window on the whole line */
+  PetscBool random;       /* the coordinate is a random parameter, and the integrals are expectations */
   PetscBool choosesBase;  /* the space may raise the base size */
   PetscBool symmetric;    /* its mass and stiffness matrices are */
   PetscBool hasSineBasis; /* axis/hat/sine/sine.h diagonalises each level's own blocks of both */
@@ -157,6 +160,11 @@ struct _n_SGAxis {
 PETSC_INTERN const SGAxisKind *SGHatKind(void);
 PETSC_INTERN const SGAxisKind *SGSpectralKind(void);
 PETSC_INTERN const SGAxisKind *SGMatrixKind(void);
+
+static inline PetscBool SGIsMesh(const SGAxisKind *kind)
+{
+  return (PetscBool)(kind->fromMatrix != NULL);
+}
 
 static inline PetscInt SGMostLevels(const SGAxisKind *kind)
 {

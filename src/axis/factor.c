@@ -57,6 +57,20 @@ PetscErrorCode SGFactorCreateStiffness(SGAxis axis, PetscInt top, SGFactor *fact
   return SGFactorIntegrate(axis, top, SG_TAKE_DERIVATIVE, SG_TAKE_DERIVATIVE, NULL, NULL, factor);
 }
 
+PetscErrorCode SGFactorFromMatrix(SGAxis axis, Mat given, SGFactor *factor)
+{
+  PetscFunctionBegin;
+  if (!given || given == axis->settings.mass) PetscCall(SGFactorCreateMass(axis, axis->levels, factor));
+  else if (given == axis->settings.stiffness) PetscCall(SGFactorCreateStiffness(axis, axis->levels, factor));
+  else {
+    PetscCall(Create(axis, axis->levels, factor));
+    const PetscErrorCode code = axis->kind->fromMatrix(*factor, given);
+    if (code) PetscCall(SGFactorDestroy(factor));
+    PetscCall(code);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SGFactorCreateDiffusion(SGAxis axis, SGDiffusion diffusion, SGFactor *factor)
 {
   SGFactor part;

@@ -22,6 +22,8 @@ PETSC_INTERN PetscErrorCode SGFactorIntegrate(SGAxis axis, PetscInt top, SGTake 
 PETSC_INTERN PetscErrorCode SGFactorCreateMass(SGAxis axis, PetscInt top, SGFactor *factor);
 PETSC_INTERN PetscErrorCode SGFactorCreateStiffness(SGAxis axis, PetscInt top, SGFactor *factor);
 PETSC_INTERN PetscErrorCode SGFactorCreateDiffusion(SGAxis axis, SGDiffusion diffusion, SGFactor *factor);
+/* On a mesh, from a copy of the user's matrix on the finest level; NULL is the mass matrix. */
+PETSC_INTERN PetscErrorCode SGFactorFromMatrix(SGAxis axis, Mat given, SGFactor *factor);
 PETSC_INTERN PetscErrorCode SGFactorDestroy(SGFactor *factor);
 
 /* Adds a times x, or its transpose, to *y, which is NULL or comes from this function. x may be on an axis with other

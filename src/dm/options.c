@@ -134,6 +134,7 @@ static PetscErrorCode ReadCoarsening(DM dm, SGOptionItems PetscOptionsObject)
   PetscEnum type = (PetscEnum)s.coarsening;
   PetscReal strength = s.strength;
   PetscInt size = s.coarseSize, levels = s.maxLevels;
+  PetscBool asked;
   PetscCall(PetscOptionsEnum("-dm_sg_amg_coarsening", "Coarsening of algebraic axes", setter, SGCoarseningNames, type,
                              &type, NULL));
   PetscCall(
@@ -141,14 +142,14 @@ static PetscErrorCode ReadCoarsening(DM dm, SGOptionItems PetscOptionsObject)
   PetscCall(PetscOptionsInt("-dm_sg_amg_coarse_size",
                             "Most nodes that the finest level is paired with, or -1 to decide", setter, size, &size,
                             NULL));
-  PetscCall(PetscOptionsInt("-dm_sg_amg_max_levels", "Most levels", setter, levels, &levels, NULL));
+  PetscCall(PetscOptionsInt("-dm_sg_amg_max_levels", "Most levels", setter, levels, &levels, &asked));
   PetscReal tolerance;
   PetscBool given;
   PetscCall(DMSGGetSparseTolerance(dm, &tolerance));
   PetscCall(PetscOptionsReal("-dm_sg_sparse_tolerance", "Relative error that the level set on algebraic axes may add",
                              "DMSGSetSparseTolerance", tolerance, &tolerance, &given));
   if (given) PetscCall(DMSGSetSparseTolerance(dm, tolerance));
-  if (type != (PetscEnum)s.coarsening || strength != s.strength || size != s.coarseSize || levels != s.maxLevels)
+  if (asked || type != (PetscEnum)s.coarsening || strength != s.strength || size != s.coarseSize)
     PetscCall(DMSGSetAMGCoarsening(dm, (PetscSGCoarsening)type, strength, size, levels));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

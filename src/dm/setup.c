@@ -25,6 +25,15 @@ PetscInt DMSGMostLevels(DM dm)
   return most;
 }
 
+PetscBool DMSGHasFields(DM dm)
+{
+  const DM_SG *sg = dm->data;
+
+  for (PetscInt p = 0; p < dm->dim; p++)
+    if (sg->axis[p].kind->createDense) return (PetscBool)!DMSGIsOrthogonal(dm);
+  return PETSC_FALSE;
+}
+
 PetscInt DMSGFirstEqualAxis(DM dm, PetscInt direction)
 {
   const DM_SG *sg = dm->data;
@@ -63,6 +72,12 @@ PetscErrorCode DMSGCheckSettings(DM dm)
     PetscCheck(!sg->axis[p].stiffness, comm, PETSC_ERR_ARG_INCOMP,
                "Direction %" PetscInt_FMT " has a matrix, but the dimension is now %" PetscInt_FMT "; raise it", p,
                dm->dim);
+  for (PetscInt p = DMSGHasFields(dm) ? 0 : dm->dim; p < dm->dim; p++)
+    PetscCheck(p ? sg->axis[p].kind->createDense != NULL : SGIsMesh(sg->axis[p].kind), comm, PETSC_ERR_SUP,
+               "Direction %" PetscInt_FMT
+               " does not suit a mesh beside spectral axes; put the one mesh in direction 0, "
+               "and use polynomial axes in place of hats",
+               p);
   PetscCall(DMSGCheckAxes(dm));
   PetscCall(DMSGCheckCovariance(dm));
   SGCheckSame(dm->dim);
@@ -70,19 +85,22 @@ PetscErrorCode DMSGCheckSettings(DM dm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Beside an axis with a given number of levels, the others have that of the DM. */
+/* Beside a mesh, hats have the number of levels of the DM. */
 PetscErrorCode DMSGCreateAxes(DM dm, const SGHierarchySettings *multigrid, SGAxis axis[])
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)dm);
   const DM_SG *sg = dm->data;
-  const PetscInt levels = DMSGIsOrthogonal(dm) ? SG_MAX_AXIS_LEVELS : sg->level;
+  const PetscInt levels = DMSGIsOrthogonal(dm) || DMSGHasFields(dm) ? SG_MAX_AXIS_LEVELS : sg->level;
+  SGHierarchySettings coarsening = *multigrid;
   double mass = 1;
 
   PetscFunctionBegin;
+  if (DMSGHasFields(dm) && !sg->givenCoarsening) coarsening.maxLevels = 1;
+  if (DMSGHasFields(dm) && sg->mesh && SGAxisSettingsEqual(&sg->mesh->settings, &sg->axis[0])) axis[0] = sg->mesh;
   for (PetscInt p = 0; p < dm->dim; p++) {
     axis[p] = axis[DMSGFirstEqualAxis(dm, p)];
     if (axis[p]) axis[p]->references++;
-    else PetscCall(SGAxisCreate(comm, &sg->axis[p], levels, multigrid, &axis[p]));
+    else PetscCall(SGAxisCreate(comm, &sg->axis[p], levels, &coarsening, &axis[p]));
     mass *= axis[p]->unitMass;
   }
   PetscCheck(
@@ -102,6 +120,10 @@ PetscErrorCode DMSGCreateLevelSet(DM dm, const SGAxis axis[], SGLevelSet *set)
   if (sg->setType == DMSG_LEVELSET_LIST) {
     *set = sg->list;
     sg->list->references++;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (DMSGHasFields(dm)) {
+    PetscCall(SGLevelSetCreateBesideMesh(PetscObjectComm((PetscObject)dm), &rule, axis, set));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(PetscMalloc1(dm->dim, &extent));

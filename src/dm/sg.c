@@ -14,7 +14,7 @@ PetscErrorCode DMSGGetAnyDiscretisation(DM dm, SGDiscretisation *discretisation)
              ", and use a new DMSG for another",
              sg->space->dim);
   discretisation->space = sg->space;
-  discretisation->basis = (SGBasis)sg->basis;
+  discretisation->basis = sg->space->fields ? SG_PREWAVELET : (SGBasis)sg->basis;
   PetscCall(SGSpaceGetLayout(sg->space, discretisation->basis, &discretisation->layout));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -63,6 +63,8 @@ static PetscErrorCode CopySettings(DM dm, DM copy)
   PetscCall(DMSetDimension(copy, dm->dim));
   DM_SG *sg = copy->data;
   *sg = *(DM_SG *)dm->data;
+  if (sg->space && sg->space->fields) sg->mesh = sg->space->axis[0];
+  if (sg->mesh) sg->mesh->references++;
   sg->space = NULL;
   sg->accuracy.plan = NULL;
   PetscCall(PetscObjectReference((PetscObject)sg->accuracy.factor));
@@ -101,7 +103,7 @@ static PetscErrorCode CreateAtLevel(DM dm, PetscInt change, DM *other)
   PetscFunctionBegin;
   PetscCheck(sg->setType != DMSG_LEVELSET_LIST, PetscObjectComm((PetscObject)dm), PETSC_ERR_SUP,
              "A listed level set has no next level; give DMSGCreateLike() a new list");
-  PetscCheck(DMSGIsOrthogonal(dm), PetscObjectComm((PetscObject)dm), PETSC_ERR_SUP,
+  PetscCheck(DMSGIsOrthogonal(dm) || DMSGHasFields(dm), PetscObjectComm((PetscObject)dm), PETSC_ERR_SUP,
              "An algebraic axis has no next level; pass the matrices of another mesh to a new DMSG");
   PetscCall(DMSGCreateLike(dm, other));
   PetscErrorCode code = DMSGSetLevel(*other, sg->level + change);
@@ -134,6 +136,7 @@ static PetscErrorCode DMDestroy_SG(DM dm)
   PetscCall(SGSpaceDestroy(&sg->space));
   PetscCall(SGCovarianceDestroy(&sg->accuracy.plan));
   PetscCall(MatDestroy(&sg->accuracy.factor));
+  PetscCall(SGAxisDestroy(&sg->mesh));
   for (PetscInt p = 0; p < SG_MAX_DIM; p++) PetscCall(SGAxisSettingsRelease(&sg->axis[p]));
   PetscCall(PetscFree(dm->data));
   PetscFunctionReturn(PETSC_SUCCESS);

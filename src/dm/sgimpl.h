@@ -23,6 +23,8 @@ typedef struct {
   SGAxisSettings axis[SG_MAX_DIM];
   SGHierarchySettings multigrid; /* of every axis that has to find its levels */
   PetscBool givenCoarseSize;     /* else those run down to the least one, and the set-up picks the base size */
+  PetscBool givenCoarsening;     /* else a mesh beside spectral axes is not coarsened */
+  SGAxis mesh;                   /* such a mesh, from the DM that this is a copy of, until the settings change */
   SGAccuracy accuracy;
   DMSGMapFunction *map;
   void *mapContext;
@@ -48,6 +50,8 @@ PETSC_INTERN PetscErrorCode DMSGGetSpaceWithNodes(DM dm, SGSpace *space);
 PETSC_INTERN PetscBool DMSGIsOrthogonal(DM dm);
 /* The highest level that any of the axes in the settings can have. */
 PETSC_INTERN PetscInt DMSGMostLevels(DM dm);
+/* Whether they ask for a mesh beside a spectral axis; see space/fields.h. */
+PETSC_INTERN PetscBool DMSGHasFields(DM dm);
 /* The first direction that has the same settings as this one, and so the same axis. */
 PETSC_INTERN PetscInt DMSGFirstEqualAxis(DM dm, PetscInt direction);
 

@@ -100,14 +100,40 @@ static PetscErrorCode CheckSameAxes(SGSpace source, SGSpace target)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The levels of a mesh are not orthogonal, so none of a field's may be dropped unless all are. */
+static PetscErrorCode CheckNested(SGSpace source, SGSpace target)
+{
+  const SGAxis a = source->axis[0], b = target->axis[0];
+  PetscBool nested = (PetscBool)(a->levels == b->levels);
+  PetscInt levels[SG_MAX_DIM];
+
+  PetscFunctionBegin;
+  for (PetscInt l = 1; nested && l <= a->levels; l++) nested = (PetscBool)(a->gensys.size[l] == b->gensys.size[l]);
+  for (PetscInt block = 0; nested && block < source->set->blocks; block++) {
+    SGLevelSetGetLevels(source->set, block, levels);
+    if (SGLevelSetFind(target->set, levels) >= 0) continue;
+    levels[0] = 1;
+    nested = (PetscBool)(SGLevelSetFind(target->set, levels) < 0);
+  }
+  PetscCheck(
+      nested, source->comm, PETSC_ERR_SUP,
+      "The target has other levels of the mesh than the source, or coarser ones for some polynomial; interpolate "
+      "to a larger set on the same hierarchy");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DMCreateInterpolation_SG(DM from, DM to, Mat *P, Vec *scale)
 {
   Transfer transfer = {.dm = {from, to}}, *t;
 
   PetscFunctionBegin;
   SGBeginChecks(from, to);
-  for (int k = 0; k < 2; k++) PetscCall(DMSGGetDiscretisation(transfer.dm[k], &transfer.on[k]));
+  for (int k = 0; k < 2; k++) {
+    PetscCall(DMSGGetAnyDiscretisation(transfer.dm[k], &transfer.on[k]));
+    if (!transfer.on[k].space->fields) SGCheckCoordinates(transfer.on[k].space);
+  }
   PetscCall(CheckSameAxes(transfer.on[0].space, transfer.on[1].space));
+  if (transfer.on[0].space->fields) PetscCall(CheckNested(transfer.on[0].space, transfer.on[1].space));
   SGCheckPointer(P);
   SGEndChecks();
   for (int k = 0; k < 2; k++) PetscCall(PetscObjectReference((PetscObject)transfer.dm[k]));

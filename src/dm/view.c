@@ -75,7 +75,7 @@ PetscErrorCode DMView_SG(DM dm, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPrintf(viewer, "dimension %" PetscInt_FMT ", %s set of level %" PetscInt_FMT ", %s basis\n",
                                    dm->dim, DMSGLevelSetTypes[sg->setType], sg->level, DMSGBases[sg->basis]));
   PetscCall(ViewDirections(dm, viewer));
-  if (!DMSGIsOrthogonal(dm)) PetscCall(ViewCoarsening(dm, viewer));
+  if (!DMSGIsOrthogonal(dm) && (!DMSGHasFields(dm) || sg->givenCoarsening)) PetscCall(ViewCoarsening(dm, viewer));
   if (sg->map) PetscCall(PetscViewerASCIIPrintf(viewer, "the domain is the image of the box under a map\n"));
   if (sg->space) PetscCall(ViewDistribution(dm, viewer));
   PetscCall(PetscViewerASCIIPopTab(viewer));

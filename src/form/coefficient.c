@@ -1,4 +1,5 @@
 #include "form/coefficient.h"
+#include "sys/check.h"
 #include "sys/hash.h"
 
 void SGRangeInitialize(SGRange *range)
@@ -101,5 +102,22 @@ PetscErrorCode SGCheckPair(SGSpace space, PetscInt test, PetscInt trial)
              space->comm, PETSC_ERR_ARG_INCOMP,
              "A gradient or a trace is paired with something else; pass the same for the test and the trial "
              "function, or pair a trace with a derivative");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGCheckMeshOperand(SGSpace space, PetscInt operand)
+{
+  const PetscInt p = operand >= 0 ? operand : operand >= DMSG_TRACE(space->dim - 1, 1) ? SGTraceDirection(operand) : -1;
+
+  PetscFunctionBegin;
+  PetscCheck(!space->hasCoordinates, space->comm, PETSC_ERR_SUP,
+             "This needs a DMSG with a mesh; call DMSGSetAxisMatrices(), or use the functions that take coordinates");
+  PetscCheck(
+      operand != DMSG_GRADIENT && (p < 0 || p >= space->dim || !SGIsMesh(space->axis[p]->kind)), space->comm,
+      PETSC_ERR_ARG_INCOMP,
+      "A mesh has no coordinates for a gradient, a derivative or a trace; assemble those into its own factor, and "
+      "name only the other directions, one at a time");
+  PetscCall(SGCheckOperand(space, operand));
+  SGCheckSame(operand);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -55,6 +55,10 @@ PETSC_INTERN PetscErrorCode SGCheckOperand(SGSpace space, PetscInt operand);
 /* Fails unless two such operands make a term. */
 PETSC_INTERN PetscErrorCode SGCheckPair(SGSpace space, PetscInt test, PetscInt trial);
 
+/* The same for a term or a load that brings its own factors on the meshes. It belongs between SGBeginChecks() and its
+   end. */
+PETSC_INTERN PetscErrorCode SGCheckMeshOperand(SGSpace space, PetscInt operand);
+
 /* The direction of a trace, or -1 for another operand, and its end. */
 static inline PetscInt SGTraceDirection(PetscInt operand)
 {

@@ -205,5 +205,7 @@ PetscErrorCode SGTermCreateFromFactors(PetscInt dim, const SGFactor factor[], SG
   (*term)->fromFactors = PETSC_TRUE;
   PetscCall(PetscMalloc1(dim, &(*term)->value));
   for (PetscInt p = 0; p < dim; p++) (*term)->value[p] = SGFactorReference(factor[p]);
+  for (PetscInt p = 0; p < dim; p++)
+    if (factor[p] && !factor[p]->symmetric) (*term)->symmetric = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

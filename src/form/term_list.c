@@ -79,6 +79,8 @@ static uint64_t Signature(const SGTermList *list, PetscBool transpose)
 
 PetscBool SGTermListIsSymmetric(const SGTermList *list)
 {
+  SGForEachTerm (t, list)
+    if (t->term->fromFactors && !t->term->symmetric) return PETSC_FALSE;
   return (PetscBool)(Signature(list, PETSC_FALSE) == Signature(list, PETSC_TRUE));
 }
 

@@ -1,9 +1,10 @@
-/* The default preconditioner of an sgoperator.
+/* The default preconditioner of an sgoperator, and of an sgkronecker sum with a mesh.
 
    PETSc lets no matrix name its preconditioner. It takes ILU or block Jacobi, before version 3.21 often without having
    seen the matrix, and neither can work without entries. So where PETSc may have made that choice, the PC gets a set-up
-   that first looks at the matrix, and on an sgoperator becomes one of ours. Until the program makes a DMSG, such PCs
-   are only listed, and keep PETSc's own methods. */
+   that first looks at the matrix, and on those becomes one of ours. Until the program makes a DMSG or an sgkronecker,
+   such PCs are only listed, and keep PETSc's own methods. */
+#include "mat/kronecker/kronecker.h"
 #include "mat/operator/operator.h"
 #include <petsc/private/pcimpl.h>
 
@@ -26,19 +27,21 @@ static PetscErrorCode SetUpOrReplace(PC pc)
 {
   PetscContainer container;
   Candidate *candidate;
-  PetscBool ours, named = PETSC_FALSE;
+  PetscBool ours, sum, named = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectQuery((PetscObject)pc, key, (PetscObject *)&container));
   PetscCall(PetscContainerGetPointer(container, (void **)&candidate));
   Method *setUp = candidate->setUp;
   PetscCall(PetscObjectTypeCompare((PetscObject)pc->pmat, MATSG_OPERATOR, &ours));
-  if (ours) PetscCall(PetscOptionsHasName(((PetscObject)pc)->options, ((PetscObject)pc)->prefix, "-pc_type", &named));
-  if (ours && !named && (!candidate->early || pc->setfromoptionscalled)) {
-    Mat_SGOperator *op;
+  PetscCall(SGIsSumWithMesh(pc->pmat, &sum));
+  if (ours || sum)
+    PetscCall(PetscOptionsHasName(((PetscObject)pc)->options, ((PetscObject)pc)->prefix, "-pc_type", &named));
+  if ((ours || sum) && !named && (!candidate->early || pc->setfromoptionscalled)) {
+    Mat_SGOperator *op = NULL;
 
-    PetscCall(SGOperatorGet(pc->pmat, &op));
-    PetscCall(PCSetType(pc, op->on.space->orthogonal ? PCSG_PREWAVELET : PCSG_COMBI));
+    if (ours) PetscCall(SGOperatorGet(pc->pmat, &op));
+    PetscCall(PCSetType(pc, !op ? PCSG_FDM : op->on.space->orthogonal ? PCSG_PREWAVELET : PCSG_COMBI));
     if (pc->setfromoptionscalled) PetscCall(PCSetFromOptions(pc));
     setUp = pc->ops->setup;
   }
@@ -59,16 +62,18 @@ static PetscErrorCode Unlist(SGDestroyArgument argument)
 static PetscErrorCode MayBeDefault(PC pc, PetscBool ilu, PetscBool *may)
 {
   PetscMPIInt ranks;
-  PetscBool ours;
+  PetscBool ours, kronecker;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)pc), &ranks));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc->pmat, MATSG_OPERATOR, &ours));
-  if (ours) {
-    Mat_SGOperator *op = pc->pmat->data;
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc->pmat, MATSG_KRONECKER, &kronecker));
+  if (ours || kronecker) {
+    void *data = pc->pmat->data;
+    PetscBool *asked = ours ? &((Mat_SGOperator *)data)->askedForBlock : &((SGKronecker *)data)->askedForBlock;
 
-    *may = (PetscBool)(!ilu && op->askedForBlock);
-    op->askedForBlock = PETSC_FALSE;
+    *may = (PetscBool)(!ilu && *asked);
+    *asked = PETSC_FALSE;
   } else if (pc->pmat) *may = active;
   else *may = (PetscBool)(PETSC_VERSION_LT(3, 21, 0) && !pc->setfromoptionscalled && ilu == (ranks == 1));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -108,7 +113,7 @@ static PetscErrorCode CreateBlockJacobi(PC pc)
   return Create(pc, PETSC_FALSE);
 }
 
-/* Called with each new DMSG. */
+/* Called with each new DMSG and sgkronecker. */
 PETSC_INTERN void SGActivateDefaultPC(void)
 {
   for (Candidate *c = active ? NULL : candidates; c; c = c->next)

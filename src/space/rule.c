@@ -1,5 +1,6 @@
 #include "space/rule.h"
 #include "layout/size_check.h"
+#include "sys/memory.h"
 
 typedef struct {
   size_t blocks, refinements;
@@ -142,6 +143,51 @@ PetscErrorCode SGLevelSetCreateFromRule(MPI_Comm comm, const SGRule *rule, const
   PetscCall(PetscCalloc3(rule->dim, &walk.lightest, rule->dim, &walk.path, BoundStages(&walk) + 1, &walk.next));
   const PetscErrorCode code = WalkTwice(comm, &walk, set);
   PetscCall(PetscFree3(walk.lightest, walk.path, walk.next));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscInt MeshLevels(const SGRule *rule, SGLevelSet set, PetscInt block, PetscInt finest)
+{
+  double cost = 0;
+
+  for (PetscInt e = set->start[block]; e < set->start[block + 1] && rule->type == SG_RULE_REGULAR; e++)
+    cost += rule->weight[set->refinement[e].direction] * (double)(set->refinement[e].level - 1);
+  return (PetscInt)fmax((double)finest - floor(cost / rule->weight[0] + 1e-9), 1);
+}
+
+PetscErrorCode SGLevelSetCreateBesideMesh(MPI_Comm comm, const SGRule *rule, const SGAxis axis[], SGLevelSet *set)
+{
+  const PetscInt dim = rule->dim, finest = axis[0]->levels;
+  SGRule plain = *rule;
+  SGLevelSet coarsest;
+  SGExtent *extent;
+  PetscInt *levels, count = 0;
+
+  PetscFunctionBegin;
+  plain.bySize = NULL;
+  PetscCall(PetscMalloc1(dim, &extent));
+  for (PetscInt p = 0; p < dim; p++) extent[p] = axis[p]->increments;
+  extent[0].levels = 1;
+  PetscErrorCode code = SGLevelSetCreateFromRule(comm, &plain, extent, finest > 1 ? &coarsest : set);
+  PetscCall(PetscFree(extent));
+  PetscCall(code);
+  if (finest == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  double blocks = 0;
+  for (PetscInt b = 0; b < coarsest->blocks; b++) blocks += (double)MeshLevels(rule, coarsest, b, finest);
+  code = SGCheckMemory(comm, blocks * (double)dim * sizeof *levels, "The level set", "lower the level");
+  if (code) PetscCall(SGLevelSetDestroy(&coarsest));
+  PetscCall(code);
+  PetscCall(PetscMalloc1((size_t)blocks * dim, &levels));
+  for (PetscInt b = 0; b < coarsest->blocks; b++) {
+    for (PetscInt l = MeshLevels(rule, coarsest, b, finest); l >= 1; l--) {
+      SGLevelSetGetLevels(coarsest, b, levels + (size_t)count * dim);
+      levels[(size_t)count++ * dim] = l;
+    }
+  }
+  PetscCall(SGLevelSetDestroy(&coarsest));
+  code = SGLevelSetCreate(comm, dim, count, levels, set);
+  PetscCall(PetscFree(levels));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -19,3 +19,8 @@ typedef struct {
 /* No level exceeds its extent. Counts first, and refuses a set on which no solve could run. Collective. */
 PETSC_INTERN PetscErrorCode SGLevelSetCreateFromRule(MPI_Comm comm, const SGRule *rule, const SGExtent extent[],
                                                      SGLevelSet *set);
+
+/* For a mesh, in direction 0, times orthonormal axes. The rule chooses among the other directions alone. A full set has
+   the finest mesh everywhere. A regular one goes down a level of the mesh for each w_0 of sum w_p k_p. Collective. */
+PETSC_INTERN PetscErrorCode SGLevelSetCreateBesideMesh(MPI_Comm comm, const SGRule *rule, const SGAxis axis[],
+                                                       SGLevelSet *set);

@@ -1,6 +1,7 @@
 #include "space/space.h"
 #include "layout/shape.h"
 #include "layout/size_check.h"
+#include "space/fields.h"
 
 static PetscErrorCode CreateLayout(MPI_Comm comm, SGLevelSet set, const SGAxis axis[], SGBasis basis, SGLayout *layout)
 {
@@ -52,8 +53,10 @@ PetscErrorCode SGSpaceCreate(MPI_Comm comm, SGLevelSet set, const SGAxis axis[],
   (*space)->orthogonal = (PetscBool)(orthogonal == set->dim);
   (*space)->orthonormal = (PetscBool)(orthonormal == set->dim);
   (*space)->hasCoordinates = (PetscBool)(withCoordinates == set->dim);
-  (*space)->oneBasis = (PetscBool)!orthogonal;
-  if (!orthogonal) (*space)->gensys = increments;
+  if (orthonormal && orthonormal == set->dim - 1 && SGIsMesh(axis[0]->kind))
+    PetscCall(SGFieldsCreate(*space, &(*space)->fields));
+  (*space)->oneBasis = (PetscBool)(!orthogonal || (*space)->fields);
+  if ((*space)->oneBasis) (*space)->gensys = increments;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -62,6 +65,7 @@ PetscErrorCode SGSpaceDestroy(SGSpace *space)
   PetscFunctionBegin;
   if (!*space) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSFDestroy(&(*space)->embedding));
+  PetscCall(SGFieldsDestroy(&(*space)->fields));
   if (!(*space)->oneBasis) PetscCall(SGLayoutDestroy(&(*space)->gensys));
   PetscCall(SGLayoutDestroy(&(*space)->increments));
   PetscCall(SGLevelSetDestroy(&(*space)->set));

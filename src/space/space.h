@@ -6,6 +6,7 @@
 /* The mass of the coarsest function is 3^-d, and inner products square it: much beyond this they would underflow. */
 enum { SG_MAX_DIM = 256 };
 
+typedef struct _n_SGFields *SGFields; /* space/fields.h */
 typedef struct _n_SGSpace *SGSpace;
 struct _n_SGSpace {
   MPI_Comm comm; /* borrowed */
@@ -15,6 +16,7 @@ struct _n_SGSpace {
   PetscBool orthogonal, hasCoordinates; /* every axis is, and has */
   PetscBool orthonormal;                /* every axis is, so the mass matrix is the identity */
   PetscBool oneBasis;                   /* no axis has a second one, so the two layouts are one */
+  SGFields fields;                      /* of a mesh times orthonormal axes, which has one basis; else NULL */
   SGLayout increments;                  /* of every basis but the generating system */
   SGLayout gensys;                      /* of that; made on first use */
   PetscSF embedding;                    /* from the generating system to the hierarchical functions in it */
@@ -25,9 +27,9 @@ PETSC_INTERN PetscErrorCode SGSpaceCreate(MPI_Comm comm, SGLevelSet set, const S
 PETSC_INTERN PetscErrorCode SGSpaceDestroy(SGSpace *space);
 
 #define SGCheckCoordinates(space)                                                                                      \
-  PetscCheck(                                                                                                          \
-      (space)->hasCoordinates, (space)->comm, PETSC_ERR_SUP,                                                           \
-      "This needs interval axes, and the DMSG has an algebraic one; see petscsgalgebraic.h for what works there")
+  PetscCheck((space)->hasCoordinates, (space)->comm, PETSC_ERR_SUP,                                                    \
+             "This needs interval axes, and the DMSG has an algebraic one; see petscsgalgebraic.h and "                \
+             "petscsgparametric.h for what works there")
 
 /* The space keeps the layout. Collective. */
 PETSC_INTERN PetscErrorCode SGSpaceGetLayout(SGSpace space, SGBasis basis, SGLayout *layout);

@@ -2,7 +2,7 @@
    blocks, and solve again from the last solution. Many blocks are taken in a step, so that the work stays linear in the
    final size. */
 #include "study/margin.h"
-#include "study/solve.h"
+#include "study/residuals.h"
 #include "sys/progress.h"
 
 /* A step takes blocks until they hold this share of the margin's energy, and add this share to the unknowns. */
@@ -17,7 +17,8 @@ typedef struct {
   PetscViewer monitor;
   SGSolution previous, current;
   SGMargin margin;
-  Vec change; /* in the last solve */
+  SGResiduals residuals; /* in place of the margin, beside a mesh */
+  Vec change;            /* in the last solve */
   double estimate;
   double promised; /* the relative change that the margin predicted for the last step */
 } Adaptation;
@@ -47,21 +48,33 @@ static PetscInt Choose(Adaptation *a, double unknowns)
   return chosen;
 }
 
-static PetscErrorCode Grow(Adaptation *a, SGLevelSet set, PetscInt chosen)
+/* The level vectors of the next set, or NULL if it would be no larger. */
+static PetscErrorCode ListNextSet(Adaptation *a, SGLayout layout, PetscInt *count, PetscInt **levels)
 {
-  PetscInt *levels;
+  const SGLevelSet set = layout->set;
+  const PetscInt chosen = Choose(a, (double)layout->globalSize);
 
   PetscFunctionBegin;
-  PetscCall(SGSolutionRetire(&a->current, &a->previous));
-  PetscCall(DMSGCreateLike(a->previous.dm, &a->current.dm));
-  PetscCall(PetscMalloc1((size_t)(set->blocks + chosen) * set->dim, &levels));
-  PetscInt *next = levels;
+  *count = set->blocks + chosen;
+  *levels = NULL;
+  if (!chosen) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1((size_t)*count * set->dim, levels));
+  PetscInt *next = *levels;
   for (PetscInt block = 0; block < set->blocks; block++, next += set->dim) SGLevelSetGetLevels(set, block, next);
   for (PetscInt k = 0; k < chosen; k++, next += set->dim) {
     SGLevelSetGetLevels(set, a->margin.candidate[k].parent, next);
     next[a->margin.candidate[k].direction]++;
   }
-  const PetscErrorCode code = DMSGSetLevelList(a->current.dm, set->blocks + chosen, levels);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes over the list. */
+static PetscErrorCode Grow(Adaptation *a, PetscInt count, PetscInt levels[])
+{
+  PetscFunctionBegin;
+  PetscCall(SGSolutionRetire(&a->current, &a->previous));
+  PetscCall(DMSGCreateLike(a->previous.dm, &a->current.dm));
+  const PetscErrorCode code = DMSGSetLevelList(a->current.dm, count, levels);
   PetscCall(PetscFree(levels));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -75,7 +88,8 @@ static PetscErrorCode SolveFromPrevious(Adaptation *a)
   PetscFunctionBegin;
   PetscCall(SGResetSolver(a->ksp));
   PetscCall(DMCreateGlobalVector(a->current.dm, &a->current.u));
-  PetscCall(DMSGGetDiscretisation(a->current.dm, &on));
+  PetscCall(DMSGGetAnyDiscretisation(a->current.dm, &on));
+  if (!on.space->fields) SGCheckCoordinates(on.space);
   PetscCheck(on.layout->globalSize <= a->budget, on.space->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The first space has %" PetscInt_FMT " unknowns, over the budget of %" PetscInt_FMT
              "; start from a lower level",
@@ -138,18 +152,28 @@ static PetscErrorCode Monitor(const Adaptation *a, PetscInt step, SGLayout layou
 
 static PetscErrorCode Refine(DM dm, Adaptation *a)
 {
+  PetscInt count, *levels;
+  SGDiscretisation on;
   SGModel model;
 
   PetscFunctionBegin;
   PetscCall(DMSGCreateLike(dm, &a->current.dm));
   for (PetscInt step = 0;; step++) {
     PetscCall(SolveFromPrevious(a));
-    PetscCall(Estimate(a, &model));
-    SGCallAll(model.on.space->comm, Monitor(a, step, model.on.layout)); /* only rank 0 writes */
+    PetscCall(DMSGGetAnyDiscretisation(a->current.dm, &on));
+    if (on.space->fields) {
+      PetscCall(VecDestroy(&a->change));
+      PetscCall(SGResidualsMeasure(&a->current, a->solve, a->ctx, &a->residuals));
+      a->estimate = a->residuals.estimate;
+    } else PetscCall(Estimate(a, &model));
+    SGCallAll(on.space->comm, Monitor(a, step, on.layout)); /* only rank 0 writes */
     if (a->estimate <= a->tolerance) break;
-    const PetscInt chosen = Choose(a, (double)model.on.layout->globalSize);
-    if (!chosen) break;
-    PetscCall(Grow(a, model.on.space->set, chosen));
+    if (on.space->fields)
+      PetscCall(
+          SGResidualsChoose(&a->residuals, a->tolerance, (double)(a->budget - on.layout->globalSize), &count, &levels));
+    else PetscCall(ListNextSet(a, on.layout, &count, &levels));
+    if (!levels) break;
+    PetscCall(Grow(a, count, levels));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -175,6 +199,7 @@ PetscErrorCode DMSGAdapt(DM dm, KSP ksp, DMSGSolveFunction *solve, void *ctx, Pe
   const PetscErrorCode code = Refine(dm, &a);
   PetscCall(KSPSetInitialGuessNonzero(ksp, guessing));
   PetscCall(PetscFree(a.margin.candidate));
+  PetscCall(SGResidualsDestroy(&a.residuals));
   PetscCall(VecDestroy(&a.change));
   PetscCall(SGSolutionDestroy(&a.previous));
   if (code) PetscCall(SGSolutionDestroy(&a.current));

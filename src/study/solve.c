@@ -29,7 +29,8 @@ PetscErrorCode SGSolutionSolve(SGSolution *solution, KSP ksp, DMSGSolveFunction 
   PetscBool used, gcr;
 
   PetscFunctionBegin;
-  PetscCall(DMSGGetDiscretisation(solution->dm, &on));
+  PetscCall(DMSGGetAnyDiscretisation(solution->dm, &on));
+  if (!on.space->fields) SGCheckCoordinates(on.space);
   PetscCall(SGWatchLifts(solution->dm, &solution->whole));
   const PetscErrorCode code = solve(solution->dm, ksp, solution->u, ctx);
   PetscCall(SGWatchLifts(solution->dm, NULL));

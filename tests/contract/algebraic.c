@@ -106,6 +106,54 @@ static PetscErrorCode MisuseCovariances(const Fixture *f)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Ones(PETSC_UNUSED PetscInt term, PETSC_UNUSED PetscInt direction, PetscInt n,
+                           PETSC_UNUSED const PetscReal x[], PetscScalar f[], PETSC_UNUSED void *ctx)
+{
+  for (PetscInt k = 0; k < n; k++) f[k] = 1;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode MisuseFields(const Fixture *f)
+{
+  const PetscReal point[] = {0, 0.5}, outside[] = {0, 2}, neighbour[] = {0, 0.25};
+  PetscReal share[2];
+  Vec u, b, field;
+  KSP ksp;
+  Mat A;
+  PC pc;
+  DM dm;
+
+  PetscFunctionBegin;
+  PetscCall(DMSGCreate(PETSC_COMM_WORLD, 2, 6, &dm));
+  PetscCall(DMSGSetAxes(dm, (DMSGAxisType[]){DMSG_AXIS_HAT, DMSG_AXIS_UNIFORM}));
+  PetscCall(DMSGSetAxisMatrices(dm, 0, f->chain, NULL));
+  PetscCall(DMCreateMatrix(dm, &A));
+  PetscCall(MatCreateVecs(A, &u, &b));
+  PetscCall(MatCreateVecs(f->chain, &field, NULL));
+  Misuse(MatSGOperatorAddMeshTerm(Typed(A), Unless(0, Same(1, DMSG_VALUE)),
+                                  Unless(DMSG_GRADIENT, Unless(2, DMSG_VALUE)), Unless(-1, Same(0, 1)),
+                                  Pointer(((Mat[]){Unless(f->shorter, Matrix(f, f->chain))})), Same(NULL, Ones), NULL));
+  Misuse(DMSGAddMeshLoad(Ready(dm, f->fresh), Unless(1, DMSG_VALUE), Unless(-1, Same(0, 1)),
+                         Pointer(((Vec[]){Unless(u, (Vec)Object(field))})), NULL, NULL, Vector(b)));
+  Misuse(DMSGEvaluateField(Ready(dm, f->fresh), Vector(u), Unless(outside, Same(neighbour, Pointer(point))),
+                           Unless(u, (Vec)Object(field))));
+  Misuse(DMSGComputeMoments(Ready(dm, f->dm), Vector(u), NULL, Unless(u, Same(NULL, field)), Unless(field, NULL)));
+  Misuse(DMSGComputeSobolIndices(Ready(dm, f->dm), Vector(u), NULL, Unless(u, Same(NULL, field)), share, NULL));
+  PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
+  PetscCall(KSPSetOperators(ksp, A, A));
+  PetscCall(KSPGetPC(ksp, &pc));
+  ExpectError(PCSGGetMeshKSP(pc, NULL, NULL), "KSPSetUp");
+  PetscCall(KSPSetUp(ksp));
+  LocalMisuse(PCSGGetMeshKSP(Typed(pc), NULL, NULL));
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(VecDestroy(&field));
+  PetscCall(VecDestroy(&u));
+  PetscCall(VecDestroy(&b));
+  PetscCall(MatDestroy(&A));
+  PetscCall(DMDestroy(&dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MisuseKronecker(const Fixture *f)
 {
   Mat A = NULL, bare;
@@ -142,6 +190,7 @@ PetscErrorCode MisuseAlgebraicSpaces(void)
   PetscCall(MisuseAxes(&f));
   PetscCall(MisuseFrames(&f));
   PetscCall(MisuseCovariances(&f));
+  PetscCall(MisuseFields(&f));
   PetscCall(MisuseKronecker(&f));
   PetscCall(DMDestroy(&f.dm));
   PetscCall(DMDestroy(&f.fresh));

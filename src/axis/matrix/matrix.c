@@ -2,7 +2,9 @@
    factors are Galerkin matrices on them.  */
 #include "axis/factor.h"
 #include "axis/nodes.h"
+#include "multilevel/products.h"
 #include "sys/check.h"
+#include <petsc/private/petscimpl.h>
 
 typedef struct {
   SGHierarchy *hierarchy;
@@ -65,7 +67,8 @@ static PetscErrorCode SetUp(SGAxis axis, const SGHierarchySettings *multigrid)
   axis->data = data;
   SGAxisSettings *whole = &data->whole;
   whole->prolongations = given->prolongations;
-  PetscCall(Replicate(axis->comm, given->stiffness, (PetscBool)!given->hasProlongations, &whole->stiffness));
+  PetscCall(Replicate(axis->comm, given->stiffness, (PetscBool)(!given->hasProlongations && multigrid->maxLevels > 1),
+                      &whole->stiffness));
   if (given->mass) PetscCall(Replicate(axis->comm, given->mass, PETSC_FALSE, &whole->mass));
   for (PetscInt k = 0; k < given->prolongations; k++)
     PetscCall(Replicate(axis->comm, given->prolongation[k], PETSC_FALSE, &whole->prolongation[k]));
@@ -138,6 +141,86 @@ static PetscErrorCode Integrate(SGFactor factor, SGTake test, SGTake trial, SGLi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The Galerkin matrices of a matrix of the user's. They are composed with it, so that all terms share them, and the
+   steps of DMSGAdapt() too. */
+typedef struct {
+  PetscObjectId axis; /* that of the axis's coarsest matrix */
+  PetscObjectState state;
+  PetscBool symmetric;
+  SGLevelMatrices matrix;
+} Copies;
+
+static PetscErrorCode FreeCopies(SGDestroyArgument argument)
+{
+  Copies *copies = SGDestroyedContext(argument);
+
+  PetscFunctionBegin;
+  PetscCall(SGLevelMatricesDestroy(copies->matrix));
+  PetscCall(PetscFree(copies));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GetCopies(Mat given, Copies **copies)
+{
+  static const char key[] = "SGMeshCopies";
+  PetscContainer container;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectQuery((PetscObject)given, key, (PetscObject *)&container));
+  if (container) {
+    PetscCall(PetscContainerGetPointer(container, (void **)copies));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscNew(copies));
+  PetscCall(PetscContainerCreate(PETSC_COMM_SELF, &container));
+  PetscCall(PetscContainerSetPointer(container, *copies));
+  PetscCall(PetscContainerSetUserDestroy(container, FreeCopies));
+  PetscCall(PetscObjectCompose((PetscObject)given, key, (PetscObject)container));
+  PetscCall(PetscContainerDestroy(&container));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Coarsen(SGAxis axis, Mat given, Copies *copies)
+{
+  Mat *matrix = copies->matrix;
+  SGNodes nodes;
+
+  PetscFunctionBegin;
+  PetscCall(SGAxisGetNodes(axis, &nodes));
+  PetscCall(SGLevelMatricesDestroy(matrix));
+  const PetscErrorCode code = Replicate(axis->comm, given, PETSC_FALSE, &matrix[axis->levels]);
+  if (code || matrix[axis->levels] == given) PetscCall(MatDestroy(&matrix[axis->levels]));
+  PetscCall(code);
+  if (!matrix[axis->levels]) PetscCall(MatDuplicate(given, MAT_COPY_VALUES, &matrix[axis->levels]));
+  PetscCall(SGMatIsNearlySymmetric(matrix[axis->levels], &copies->symmetric));
+  for (PetscInt l = axis->levels; l > 1; l--)
+    PetscCall(SGTripleProduct(axis->comm, nodes->restriction[l], matrix[l], nodes->prolongation[l], &matrix[l - 1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FromMatrix(SGFactor factor, Mat given)
+{
+  const SGAxis axis = factor->axis;
+  PetscObjectState state;
+  PetscObjectId id;
+  Copies *copies;
+
+  PetscFunctionBegin;
+  PetscCall(GetCopies(given, &copies));
+  PetscCall(PetscObjectStateGet((PetscObject)given, &state));
+  PetscCall(PetscObjectGetId((PetscObject)((MatrixAxis *)axis->data)->hierarchy->A[1], &id));
+  int stale = !copies->matrix[1] || copies->axis != id || copies->state != state;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &stale, 1, MPI_INT, MPI_MAX, axis->comm));
+  if (stale) PetscCall(Coarsen(axis, given, copies));
+  copies->axis = id;
+  PetscCall(PetscObjectStateGet((PetscObject)given, &copies->state));
+  for (PetscInt l = 1; l <= axis->levels; l++)
+    PetscCall(PetscObjectReference((PetscObject)(factor->matrix[l] = copies->matrix[l])));
+  factor->symmetric = copies->symmetric;
+  PetscCall(MatGetValue(factor->matrix[1], 0, 0, &factor->coarsest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The matrices may be shared, so a sum gets new ones. A plain copy, as every product makes, shares them. */
 static PetscErrorCode Add(SGFactor y, double a, SGFactor x, PetscBool transpose)
 {
@@ -189,6 +272,7 @@ const SGAxisKind *SGMatrixKind(void)
       .diagonal = Diagonal,
       .createSweeps = CreateSweeps,
       .view = View,
+      .fromMatrix = FromMatrix,
       .findNodes = FindNodes,
   };
 

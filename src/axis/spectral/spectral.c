@@ -38,6 +38,7 @@ static PetscErrorCode SetUp(SGAxis axis, PETSC_UNUSED const SGHierarchySettings 
   for (int end = 0; end < 2 && settings->type != DMSG_AXIS_POLYNOMIAL; end++)
     axis->interval.side[end] = settings->type == DMSG_AXIS_FOURIER ? SG_SIDE_PERIODIC : SG_SIDE_NONE;
   axis->unbounded = SGSpectralIsOnLine(settings);
+  axis->random = (PetscBool)(settings->type == DMSG_AXIS_UNIFORM || settings->type == DMSG_AXIS_NORMAL);
   if (axis->unbounded) {
     axis->interval.lower = settings->centre - window * settings->width;
     axis->interval.length = 2 * window * settings->width;

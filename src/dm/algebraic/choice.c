@@ -8,7 +8,8 @@ static PetscBool ChoosesSet(DM dm)
 {
   const DM_SG *sg = dm->data;
 
-  return (PetscBool)(!DMSGIsOrthogonal(dm) && sg->setType == DMSG_LEVELSET_REGULAR && !sg->givenCoarseSize);
+  return (PetscBool)(!DMSGIsOrthogonal(dm) && !DMSGHasFields(dm) && sg->setType == DMSG_LEVELSET_REGULAR &&
+                     !sg->givenCoarseSize);
 }
 
 /* A covariance's own estimate starts from the least regular set, and keeps it symmetric. */

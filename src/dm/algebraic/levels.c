@@ -12,6 +12,8 @@ PetscErrorCode DMSGGetSpaceWithNodes(DM dm, SGSpace *space)
   PetscCheck(!on.space->hasCoordinates, PETSC_COMM_SELF, PETSC_ERR_SUP,
              "This needs a DMSG with an algebraic axis; call DMSGSetAxisMatrices(), or use the functions that take "
              "coordinates");
+  PetscCheck(!on.space->fields, PETSC_COMM_SELF, PETSC_ERR_SUP,
+             "Spectral axes have no nodes; see petscsgparametric.h for what works on a mesh beside them");
   *space = on.space;
   for (PetscInt p = 0; p < dm->dim; p++) PetscCall(SGAxisGetNodes(on.space->axis[p], &nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -19,13 +21,16 @@ PetscErrorCode DMSGGetSpaceWithNodes(DM dm, SGSpace *space)
 
 static PetscErrorCode GetAxis(DM dm, PetscInt direction, SGAxis *axis)
 {
-  SGSpace space = NULL;
+  SGDiscretisation on;
+  SGNodes nodes;
 
   PetscFunctionBegin;
-  PetscCall(DMSGGetSpaceWithNodes(dm, &space));
+  PetscCall(DMSGGetAnyDiscretisation(dm, &on));
+  if (!on.space->fields) PetscCall(DMSGGetSpaceWithNodes(dm, &on.space));
   PetscCheck(direction >= 0 && direction < dm->dim, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
              "Direction %" PetscInt_FMT " is out of range; use 0 to %" PetscInt_FMT, direction, dm->dim - 1);
-  *axis = space->axis[direction];
+  *axis = on.space->axis[direction];
+  PetscCall(SGAxisGetNodes(*axis, &nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

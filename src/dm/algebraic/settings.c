@@ -107,6 +107,8 @@ PetscErrorCode DMSGSetAMGCoarsening(DM dm, PetscSGCoarsening type, PetscReal str
   SGEndChecks();
   sg->multigrid = settings;
   sg->givenCoarseSize = given;
+  sg->givenCoarsening = PETSC_TRUE;
+  PetscCall(SGAxisDestroy(&sg->mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -144,6 +146,7 @@ PetscErrorCode DMSGSetAMGInterpolation(DM dm, PetscSGInterpolation type, PetscIn
   PetscCall(SGHierarchySettingsCheck(PETSC_COMM_SELF, &settings));
   SGEndChecks();
   sg->multigrid = settings;
+  PetscCall(SGAxisDestroy(&sg->mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -131,6 +131,17 @@ static PetscErrorCode MatView_SGKronecker(Mat A, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Claiming a diagonal block makes PETSc choose block Jacobi by default, which pc/default.c replaces. */
+static PetscErrorCode MatHasOperation_SGKronecker(Mat A, MatOperation operation, PetscBool *has)
+{
+  PetscFunctionBegin;
+  *has = ((void **)A->ops)[operation] ? PETSC_TRUE : PETSC_FALSE;
+  if (operation != MATOP_GET_DIAGONAL_BLOCK) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SGIsSumWithMesh(A, has));
+  ((SGKronecker *)A->data)->askedForBlock = *has;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MatDestroy_SGKronecker(Mat A)
 {
   PetscFunctionBegin;
@@ -149,6 +160,7 @@ PETSC_INTERN PetscErrorCode MatCreate_SGKronecker(Mat A)
   PetscCall(PetscNew(&kronecker));
   A->data = kronecker;
   A->ops->mult = MatMult_SGKronecker;
+  A->ops->hasoperation = MatHasOperation_SGKronecker;
   A->ops->multadd = MatMultAdd_SGKronecker;
   A->ops->multtranspose = MatMultTranspose_SGKronecker;
   A->ops->multtransposeadd = MatMultTransposeAdd_SGKronecker;

@@ -10,8 +10,9 @@ typedef struct {
   PetscInt dim, terms;
   PetscInt *rows, *columns; /* of each factor */
   PetscScalar *coefficient;
-  Mat *given;  /* given[t * dim + p], as the user passed it; NULL is the identity */
-  Mat *factor; /* the same as sequential AIJ on every rank; equal handles stay equal */
+  Mat *given;              /* given[t * dim + p], as the user passed it; NULL is the identity */
+  Mat *factor;             /* the same as sequential AIJ on every rank; equal handles stay equal */
+  PetscBool askedForBlock; /* as in an sgoperator */
 
   /* Made on first use. */
   Mat *transposed;
@@ -24,6 +25,13 @@ PETSC_INTERN PetscErrorCode SGKroneckerGet(Mat A, SGKronecker **kronecker);
 
 /* A copy that no later change to A or to its factors reaches. The caller destroys it. Collective. */
 PETSC_INTERN PetscErrorCode SGKroneckerSnapshot(Mat A, Mat *copy);
+
+/* Counts the factors that are those of a mesh: large and sparse, and no narrow band. Gives the largest. Not collective.
+ */
+PETSC_INTERN PetscErrorCode SGKroneckerFindMesh(const SGKronecker *kronecker, PetscInt *factor, PetscInt *meshes);
+
+/* Whether A is an sgkronecker sum of square factors, one of them a mesh. Such a matrix has a default PC. */
+PETSC_INTERN PetscErrorCode SGIsSumWithMesh(Mat A, PetscBool *is);
 
 /* A linear map on the poles of one factor: a sweep with one array (the identity if its kernel is NULL), and the number
    that it multiplies by if the factor is 1 x 1. */

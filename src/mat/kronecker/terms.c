@@ -172,3 +172,53 @@ PetscErrorCode SGKroneckerGet(Mat A, SGKronecker **kronecker)
              "The matrix has no terms; call MatSGKroneckerSetTerms() first");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+/* Dense eigenvectors of a smaller factor take under a tenth of a second. A plane mesh of that size has a band of at
+   least 17, where one-dimensional elements of any usual order have less. */
+enum { LARGEST_DENSE_FACTOR = 300, WIDEST_BAND = 12 };
+
+PetscErrorCode SGKroneckerFindMesh(const SGKronecker *kronecker, PetscInt *factor, PetscInt *meshes)
+{
+  SGSparse B;
+
+  PetscFunctionBegin;
+  *factor = -1;
+  *meshes = 0;
+  for (PetscInt p = 0; p < kronecker->dim; p++) {
+    const PetscInt n = kronecker->rows[p];
+    PetscInt band = 0, entries = 0;
+
+    for (PetscInt t = 0; t < kronecker->terms && n > LARGEST_DENSE_FACTOR && n == kronecker->columns[p]; t++) {
+      if (!kronecker->factor[t * kronecker->dim + p]) continue;
+      PetscCall(SGMatGetSparse(kronecker->factor[t * kronecker->dim + p], &B));
+      entries = PetscMax(entries, B.start[n]);
+      for (PetscInt i = 0; i < n && band <= WIDEST_BAND; i++) {
+        for (PetscInt e = B.start[i]; e < B.start[i + 1]; e++) {
+          const PetscInt step = PetscAbsInt(B.column[e] - i);
+
+          if (B.value[e] != 0) band = PetscMax(band, PetscMin(step, n - step)); /* it may be periodic */
+        }
+      }
+    }
+    if (band <= WIDEST_BAND || entries / n > n / 4) continue;
+    (*meshes)++;
+    if (*factor < 0 || n >= kronecker->rows[*factor]) *factor = p;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGIsSumWithMesh(Mat A, PetscBool *is)
+{
+  PetscInt factor, meshes = 0;
+  SGKronecker *kronecker;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)A, MATSG_KRONECKER, is));
+  if (!*is) PetscFunctionReturn(PETSC_SUCCESS);
+  kronecker = A->data;
+  if (kronecker->terms > 1) PetscCall(SGKroneckerFindMesh(kronecker, &factor, &meshes));
+  *is = (PetscBool)(meshes > 0);
+  for (PetscInt p = 0; p < kronecker->dim; p++)
+    if (kronecker->rows[p] != kronecker->columns[p]) *is = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -100,6 +100,21 @@ static PetscErrorCode ApplyToPrewavelets(Mat_SGOperator *op, PetscBool transpose
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ApplyToFields(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[], PetscScalar y[])
+{
+  SGTermList products;
+
+  PetscFunctionBegin;
+  if (!op->onFields[transpose]) {
+    PetscCall(SGTermListExpand(op->on.space, &op->constant, &op->list, &products));
+    const PetscErrorCode code = SGFieldProductCreate(op->on.space, &products, transpose, &op->onFields[transpose]);
+    PetscCall(SGTermListDestroy(&products));
+    PetscCall(code);
+  }
+  PetscCall(SGFieldProductApply(op->onFields[transpose], x, y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SGOperatorApply(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[], PetscScalar y[])
 {
   const SGSpace space = op->on.space;
@@ -111,7 +126,7 @@ PetscErrorCode SGOperatorApply(Mat_SGOperator *op, PetscBool transpose, const Pe
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (SGSameBasis(space, op->on.basis, SG_PREWAVELET)) {
-    PetscCall(ApplyToPrewavelets(op, transpose, x, y));
+    PetscCall((space->fields ? ApplyToFields : ApplyToPrewavelets)(op, transpose, x, y));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   for (int k = 0; k < 2; k++) PetscCall(SGLayoutBorrow(space->increments, space->increments->localSize, &work[k]));

@@ -17,6 +17,7 @@ PetscErrorCode SGOperatorForget(Mat_SGOperator *op)
   PetscFunctionBegin;
   for (int k = 0; k < 2; k++) {
     PetscCall(SGSeparableDestroy(&op->separable[k]));
+    PetscCall(SGFieldProductDestroy(&op->onFields[k]));
     PetscCall(VecDestroy(&op->onGrids[k]));
   }
   PetscCall(MatDestroy(&op->onClosure));
@@ -38,7 +39,8 @@ PetscErrorCode SGOperatorChanged(Mat A)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A matrix starts as the Laplacian or, where there are no coordinates, as the operator of a covariance. */
+/* A matrix starts as the Laplacian or, where there are no coordinates, as the operator of a covariance. Beside spectral
+   axes it is the mesh's stiffness matrix alone. */
 static PetscErrorCode SetDefault(Mat_SGOperator *op)
 {
   const SGSpace space = op->on.space;
@@ -46,7 +48,8 @@ static PetscErrorCode SetDefault(Mat_SGOperator *op)
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < space->dim; p++) op->constant.alpha[p] = space->hasCoordinates;
-  if (space->hasCoordinates) PetscFunctionReturn(PETSC_SUCCESS);
+  if (space->fields) op->constant.alpha[0] = 1;
+  if (space->hasCoordinates || space->fields) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt p = 0; p < space->dim; p++)
     PetscCall(SGFactorCreateStiffness(space->axis[p], space->set->top[p], &stiffness[p]));
   PetscCall(SGTermListAppendFactors(&op->list, space->dim, stiffness, 1));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dm/integrand.h"
+#include "form/mesh/product.h"
 #include "form/separable.h"
 #include <petsc/private/matimpl.h>
 
@@ -18,10 +19,11 @@ typedef struct {
 
   /* What follows from the above, made on first use. */
   PetscBool examined;
-  char notPositiveAt[512];  /* a point where the diffusion tensor lacks its sign, or empty */
-  PetscReal energy;         /* if the form is approximate and should be definite, its sign and scale; else 0 */
-  SGSeparable separable[2]; /* the separable terms, and their transpose */
-  Vec onGrids[2];           /* values and loads for the general terms */
+  char notPositiveAt[512];    /* a point where the diffusion tensor lacks its sign, or empty */
+  PetscReal energy;           /* if the form is approximate and should be definite, its sign and scale; else 0 */
+  SGFieldProduct onFields[2]; /* in place of the next, on a space of fields */
+  SGSeparable separable[2];   /* the separable terms, and their transpose */
+  Vec onGrids[2];             /* values and loads for the general terms */
   Mat onClosure;
 } Mat_SGOperator;
 

@@ -25,7 +25,14 @@ static PetscErrorCode ViewTerms(const Mat_SGOperator *op, PetscViewer viewer)
     const char *kind = t->term->general ? "general" : t->term->sample ? "separable" : "constant";
 
     if (t->term->fromFactors) {
-      PetscCall(PetscViewerASCIIPrintf(viewer, "%g times the product of the stiffness matrices\n", (double)t->scale));
+      PetscInt stiff = 0;
+
+      for (PetscInt p = 0; p < t->term->dim; p++)
+        stiff += t->term->value[p] && t->term->value[p] == op->on.space->axis[p]->plain[SG_TAKE_DERIVATIVE];
+      PetscCall(PetscViewerASCIIPrintf(viewer, "%g times %s\n", (double)t->scale,
+                                       stiff == t->term->dim ? "the product of the stiffness matrices"
+                                       : t->term->symmetric  ? "a symmetric product with given matrices"
+                                                             : "a product with given matrices"));
       continue;
     }
     NameOperand(t->term->test, test, sizeof test);

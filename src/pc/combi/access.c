@@ -37,7 +37,7 @@ static PetscErrorCode GetSetUp(PC pc, const PC_SGCombi **combi)
   PetscFunctionBegin;
   SGCheckObject(pc, PC_CLASSID, PCSG_COMBI);
   *combi = pc->data;
-  PetscCheck((*combi)->placement || (*combi)->ksp, PETSC_COMM_SELF, PETSC_ERR_ORDER,
+  PetscCheck((*combi)->mesh || (*combi)->placement || (*combi)->ksp, PETSC_COMM_SELF, PETSC_ERR_ORDER,
              "The PC has no components yet; call KSPSetUp() or PCSetUp() first");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -66,6 +66,8 @@ PetscErrorCode PCSGCombiGetSubKSP(PC pc, PetscInt *count, const KSP *ksp[])
 
   PetscFunctionBegin;
   PetscCall(GetSetUp(pc, &combi));
+  PetscCheck(!combi->mesh, PETSC_COMM_SELF, PETSC_ERR_SUP,
+             "A mesh times spectral axes is solved without component grids; use PCSGGetMeshKSP()");
   if (count) *count = combi->count;
   if (ksp) *ksp = combi->ksp;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -77,8 +79,10 @@ PetscErrorCode PCSGCombiGetComponent(PC pc, PetscInt k, PetscInt levels[], Petsc
 
   PetscFunctionBegin;
   PetscCall(GetSetUp(pc, &combi));
-  PetscCheck(combi->dm, PETSC_COMM_SELF, PETSC_ERR_SUP,
-             "An sgkronecker matrix is a single grid with no levels; its solution is the PC's result");
+  PetscCheck(
+      combi->dm, PETSC_COMM_SELF, PETSC_ERR_SUP,
+      "An sgkronecker matrix, or a mesh times spectral axes, counts as a single grid with no levels; its solution "
+      "is the PC's result");
   PetscCheck(k >= 0 && k < combi->count, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
              "Component %" PetscInt_FMT " is out of range; this rank has %" PetscInt_FMT
              ", as PCSGCombiGetSubKSP() tells",
@@ -134,6 +138,11 @@ PetscErrorCode PCView_SGCombi(PC pc, PetscViewer viewer)
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer, "  factor solver %s, V-cycle tolerance %g\n",
                                    SGFactorSolverNames[combi->factorSolver], (double)combi->factorTolerance));
+  if (combi->mesh) {
+    PetscCall(PetscViewerASCIIPushTab(viewer));
+    PetscCall(SGMeshPCView(combi->mesh, viewer));
+    PetscCall(PetscViewerASCIIPopTab(viewer));
+  }
   if (!combi->placement && !combi->ksp) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PCSGCombiGetSize(pc, &components, &unknowns));
   PetscCall(PetscViewerASCIIPushTab(viewer));

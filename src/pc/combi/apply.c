@@ -67,6 +67,10 @@ PetscErrorCode SGCombiApply(PC pc, PetscBool transpose, Vec b, Vec x)
   int failed = 0;
 
   PetscFunctionBegin;
+  if (combi->mesh) {
+    PetscCall(SGMeshPCApply(combi->mesh, transpose, b, x));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (combi->dm) PetscCall(Combine(combi, transpose, b, x, &failed));
   else PetscCall(SGCombiSolve(combi->ksp[0], transpose, b, x, &failed));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)pc)));

@@ -39,6 +39,11 @@ static PetscErrorCode SetUpOnSpace(PC pc, const SGTermList *form)
   PetscCheck(
       op->shift == 0, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
       "PC sgcombi cannot follow MatShift(), which is no bilinear form; add a multiple of the mass matrix instead");
+  if (op->on.space->fields) {
+    if (!combi->mesh) PetscCall(SGCombiDestroyComponents(combi));
+    PetscCall(SGMeshPCSetUpFields(pc, op->dm, form, combi->factorSolver, combi->factorTolerance, &combi->mesh));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(KeepIfSuitable(combi, op->dm,
                            form->count == 1     ? SG_PRODUCT_SOLVER
                            : IsKroneckerSum(op) ? SG_SUM_SOLVER

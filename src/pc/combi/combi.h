@@ -3,6 +3,7 @@
 
 #include "mat/operator/operator.h"
 #include "pc/combi/plan.h"
+#include "pc/mesh/mesh.h"
 #include "pc/product/product.h"
 #include "sys/progress.h"
 #include <petsc/private/pcimpl.h>
@@ -14,6 +15,8 @@ typedef struct {
   PetscReal factorTolerance;
   PetscBool iterating; /* the last solve was not preonly, so the components need not be the matrix's own */
   PetscReal reaction;  /* which they then get, to be definite */
+
+  SGMeshPC mesh; /* on a space of fields, in place of all that follows */
 
   DM dm; /* NULL for a plain sgkronecker matrix, which is its own single component */
   SGDiscretisation on;

@@ -192,6 +192,7 @@ PetscErrorCode SGCombiDestroyComponents(PC_SGCombi *combi)
     PetscCall(VecDestroy(&combi->solution[k]));
   }
   combi->count = 0;
+  PetscCall(SGMeshPCDestroy(&combi->mesh));
   PetscCall(PetscFree4(combi->block, combi->ksp, combi->rhs, combi->solution));
   PetscCall(SGExchangeDestroy(&combi->exchange));
   PetscCall(PetscFree(combi->storage));

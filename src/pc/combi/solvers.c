@@ -1,8 +1,6 @@
 /* The solver of each component, and its defaults. */
 #include "pc/combi/combi.h"
 
-enum { LARGEST_DENSE_FACTOR = 300 };
-
 /* The first two are PETSc's defaults. The others are round numbers, tried on Fokker-Planck operators in 4D. */
 enum { MOST_ITERATIONS = 10000, SHORT_RESTART = 30, LONG_RESTART = 300, CYCLES = 4 };
 
@@ -14,23 +12,6 @@ PetscErrorCode SGCombiCreateSolver(PC pc, MPI_Comm comm, KSP *ksp)
   PetscCall(PetscObjectSetOptions((PetscObject)*ksp, ((PetscObject)pc)->options));
   PetscCall(KSPSetOptionsPrefix(*ksp, ((PetscObject)pc)->prefix));
   PetscCall(KSPAppendOptionsPrefix(*ksp, "sgcombi_"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* sgfdm stores a factor as a band, which for the matrix of a mesh is nearly all of it. */
-static PetscErrorCode HasMeshFactor(Mat A, PetscBool *found)
-{
-  SGKronecker *kronecker;
-  SGSparse B;
-
-  PetscFunctionBegin;
-  PetscCall(SGKroneckerGet(A, &kronecker));
-  *found = PETSC_FALSE;
-  for (PetscInt k = 0; k < kronecker->terms * kronecker->dim; k++) {
-    if (!kronecker->factor[k]) continue;
-    PetscCall(SGMatGetSparse(kronecker->factor[k], &B));
-    if (B.rows > LARGEST_DENSE_FACTOR && B.start[B.rows] / 4 >= B.rows) *found = PETSC_TRUE;
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -94,16 +75,13 @@ PetscErrorCode SGCombiSolve(KSP ksp, PetscBool transpose, Vec b, Vec x, int *fai
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ConfigureSolver(PC pc, KSP ksp, Mat A)
+static PetscErrorCode ConfigureSolver(PC pc, KSP ksp)
 {
   PC_SGCombi *combi = pc->data;
-  PetscBool mesh = PETSC_FALSE;
   PC sub;
 
   PetscFunctionBegin;
-  if (combi->solver == SG_KRYLOV_SOLVER) PetscCall(HasMeshFactor(A, &mesh));
-  if (mesh) PetscCall(KSPSetType(ksp, pc->pmat->symmetric == PETSC_BOOL3_TRUE ? KSPCG : KSPBCGS));
-  else PetscCall(KSPSetType(ksp, combi->solver == SG_KRYLOV_SOLVER ? KSPGMRES : KSPPREONLY));
+  PetscCall(KSPSetType(ksp, combi->solver == SG_KRYLOV_SOLVER ? KSPGMRES : KSPPREONLY));
   /* The combination cancels large multiples of the solutions, and the scale of a residual falls like 3^-d. */
   PetscCall(KSPSetTolerances(ksp, 1e-10, 0, PETSC_DEFAULT, MOST_ITERATIONS));
   if (combi->solver == SG_KRYLOV_SOLVER) {
@@ -114,7 +92,7 @@ static PetscErrorCode ConfigureSolver(PC pc, KSP ksp, Mat A)
   }
   PetscCall(KSPGetPC(ksp, &sub));
   PetscCall(combi->solver == SG_PRODUCT_SOLVER ? SGProductSolverInstall(sub, &combi->inverses)
-                                               : PCSetType(sub, mesh ? PCJACOBI : PCSG_FDM));
+                                               : PCSetType(sub, PCSG_FDM));
   PetscCall(KSPSetFromOptions(ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -129,7 +107,7 @@ PetscErrorCode SGCombiSetSolverMatrix(PC pc, KSP ksp, Mat A)
   PetscFunctionBegin;
   PetscCall(KSPGetOperatorsSet(ksp, &configured, NULL));
   PetscCall(KSPSetOperators(ksp, A, A));
-  if (!configured) PetscCall(ConfigureSolver(pc, ksp, A));
+  if (!configured) PetscCall(ConfigureSolver(pc, ksp));
   PetscCall(KSPGetPC(ksp, &sub));
   PetscCall(SGProductSolverIsInstalled(sub, &combi->inverses, &ours));
   if (!ours) PetscFunctionReturn(PETSC_SUCCESS);

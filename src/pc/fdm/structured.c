@@ -88,10 +88,11 @@ PetscErrorCode SGStructuredSetUpKronecker(PC pc, SGSumMethod method)
   PetscCall(SGKroneckerGet(pc->pmat, &k));
   PetscCall(CheckGivenGrid(PetscObjectComm((PetscObject)pc), &s->given, k));
   PetscCall(InspectFactors(PetscObjectComm((PetscObject)pc), k, &finite));
-  if (!finite || k->terms == 1) PetscCall(SGFittedReset(&s->fitted));
+  PetscCall(finite && k->terms > 1 ? SGMeshPCSetUpKronecker(pc, &s->mesh) : SGMeshPCDestroy(&s->mesh));
+  if (!finite || k->terms == 1 || s->mesh) PetscCall(SGFittedReset(&s->fitted));
   if (!finite) PetscCall(SGFailOnNaN(pc));
   else if (k->terms == 1) PetscCall(SetUpProduct(pc, s));
-  else PetscCall(SGFittedSetUpFromFactors(pc, method, &s->fitted));
+  else if (!s->mesh) PetscCall(SGFittedSetUpFromFactors(pc, method, &s->fitted));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,7 +101,8 @@ PetscErrorCode SGStructuredApply(PC pc, SGInnerSolve *solve, void *context, Pets
   SGStructured *s = pc->data;
 
   PetscFunctionBegin;
-  if (s->input == SG_INPUT_ASSEMBLED ? !s->assembled.current : !s->product && !s->fitted.fields)
+  if (s->mesh) PetscCall(SGMeshPCApply(s->mesh, transpose, x, y));
+  else if (s->input == SG_INPUT_ASSEMBLED ? !s->assembled.current : !s->product && !s->fitted.fields)
     PetscCall(VecSet(y, INFINITY));
   else if (s->product) {
     PetscCall(SGInversesSolve(&s->inverses, s->product, transpose, x, y, pc));
@@ -113,8 +115,12 @@ PetscErrorCode SGStructuredApply(PC pc, SGInnerSolve *solve, void *context, Pets
 
 PetscErrorCode SGStructuredPreSolve(PC pc, KSP ksp, Vec b, Vec x)
 {
+  PetscBool once;
+
   PetscFunctionBegin;
   PetscCall(PCSetUp(pc)); /* KSPSetUp() misses a matrix that has changed in place */
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &once, KSPPREONLY, "none", ""));
+  SGMeshPCSetIterating(((SGStructured *)pc->data)->mesh, (PetscBool)!once);
   PetscCall(SGSuspendDefaultTolerance(pc, ksp, b, x));
   PetscCall(SGAssembledPreSolve(&((SGStructured *)pc->data)->assembled, ksp, b, x));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -123,6 +129,7 @@ PetscErrorCode SGStructuredPreSolve(PC pc, KSP ksp, Vec b, Vec x)
 PetscErrorCode SGStructuredPostSolve(PC pc, KSP ksp, Vec b, Vec x)
 {
   PetscFunctionBegin;
+  SGMeshPCSetIterating(((SGStructured *)pc->data)->mesh, PETSC_FALSE);
   PetscCall(SGRestoreDefaultTolerance(pc, ksp, b, x));
   PetscCall(SGAssembledPostSolve(&((SGStructured *)pc->data)->assembled, ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -141,6 +148,7 @@ PetscErrorCode SGStructuredView(PC pc, PetscViewer viewer)
   PetscCall(SGFormatSizes(s->given.dim, s->given.whole.size, sizes, sizeof sizes));
   if (s->given.dim && !s->fitted.grid.dim) PetscCall(PetscViewerASCIIPrintf(viewer, "given grid: %s\n", sizes));
   if (s->product) PetscCall(PetscViewerASCIIPrintf(viewer, "a Kronecker product, solved factor by factor\n"));
+  if (s->mesh) PetscCall(SGMeshPCView(s->mesh, viewer));
   PetscCall(SGFittedView(&s->fitted, viewer));
   if (s->assembled.dirichlet.total)
     PetscCall(PetscViewerASCIIPrintf(viewer, "%" PetscInt_FMT " Dirichlet rows, with their columns %s\n",
@@ -158,6 +166,7 @@ PetscErrorCode SGStructuredReset(PC pc)
   PetscCall(SGAssembledReset(&s->assembled));
   PetscCall(MatDestroy(&s->product));
   PetscCall(SGInversesDestroy(&s->inverses));
+  PetscCall(SGMeshPCDestroy(&s->mesh));
   s->input = SG_INPUT_NONE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

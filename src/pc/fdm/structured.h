@@ -2,6 +2,7 @@
 #pragma once
 
 #include "pc/fdm/fitted.h"
+#include "pc/mesh/mesh.h"
 #include "pc/product/product.h"
 
 typedef enum { SG_INPUT_NONE, SG_INPUT_ASSEMBLED, SG_INPUT_KRONECKER } SGInput;
@@ -14,6 +15,7 @@ typedef struct {
   SGFitted fitted;
   Mat product;         /* a copy of a single Kronecker product, which a reused PC goes on inverting; else NULL */
   SGInverses inverses; /* of its factors */
+  SGMeshPC mesh;       /* for a sum with a large sparse factor; else NULL */
 } SGStructured;
 
 /* Reads -pc_sg_grid. */
@@ -28,7 +30,7 @@ PETSC_INTERN PetscErrorCode SGStructuredClassify(PC pc);
 /* The whole set-up for an sgkronecker matrix. Collective. */
 PETSC_INTERN PetscErrorCode SGStructuredSetUpKronecker(PC pc, SGSumMethod method);
 
-/* Applies the product solver if there is one, else the inner solve between the Dirichlet rows. Collective. */
+/* Applies the product or mesh solver if there is one, else the inner solve between the Dirichlet rows. Collective. */
 PETSC_INTERN PetscErrorCode SGStructuredApply(PC pc, SGInnerSolve *solve, void *context, PetscBool transpose, Vec x,
                                               Vec y);
 

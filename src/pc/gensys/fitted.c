@@ -72,6 +72,7 @@ static PetscErrorCode SetUp(PC pc, double limit, SGRouteResult *result)
   if (!fits) PetscFunctionReturn(PETSC_SUCCESS);
   result->name = PCSG_GENSYS_ROUTE_FDM;
   if (g->structured.product) result->reason = "a Kronecker product is inverted factor by factor";
+  else if (g->structured.mesh) result->reason = "a large sparse factor is solved with, and not diagonalised";
   else if (SGFittedUsesLevels(&g->structured.fitted) || g->asked == PCSG_GENSYS_ROUTE_GRID) {
     result->name = PCSG_GENSYS_ROUTE_GRID;
     result->reason = "the grid is structured, and an axis is too long to diagonalise";

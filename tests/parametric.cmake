@@ -1,0 +1,12 @@
+foreach(name parametric mesh_sums)
+  target_link_libraries(test_${name} PRIVATE examples_support)
+  target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/examples)
+endforeach()
+
+set(parametric $<TARGET_FILE:example_parametric>)
+petscsg_add_test(parametric_example RANKS 2 COMMAND ${parametric} -cells 32 -modes 4 -dm_sg_level 5
+                 EXPECT iterations<=25 energy>=3.6084633e-2 energy<=3.6084634e-2 variance_centre>=1.247413e-5
+                        variance_centre<=1.247414e-5)
+petscsg_add_test(parametric_adapts RANKS 2 COMMAND ${parametric} -cells 32 -modes 100 -tolerance 3e-3
+                 EXPECT energy>=3.60875e-2 energy<=3.60885e-2)
+petscsg_add_test(parametric_stopped RANKS 1 COMMAND ${parametric} -cells 8 -ksp_max_it 1 FAILS "DIVERGED_ITS")
