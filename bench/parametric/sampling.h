@@ -1,0 +1,28 @@
+/* The peers of stochastic Galerkin, which solve on the mesh at one value of the parameters after another. */
+#pragma once
+
+#include "support/mesh/modes.h"
+
+/* The tolerance of every Krylov solve. The standard deviation is a twentieth of the mean, so this leaves the variance
+   good to about 2e-5. */
+#define SOLVER_TOLERANCE 1e-6
+
+typedef struct {
+  const RandomDiffusion *problem;
+  PetscBool refactor; /* at each point; else CG with the mean's factor, from the mean's solution */
+  Mat K;
+  KSP ksp;
+  Vec start;
+} Sampler;
+
+PetscErrorCode SamplerCreate(const RandomDiffusion *problem, PetscBool refactor, Sampler *sampler);
+PetscErrorCode SamplerDestroy(Sampler *sampler);
+
+/* y[m] is parameter m, from 1. */
+PetscErrorCode SamplerSolve(Sampler *sampler, const PetscReal y[], Vec u);
+
+/* Smolyak's Gauss-Legendre rule on the level set of a DMSG, with each distinct point solved once. */
+PetscErrorCode Collocate(Sampler *sampler, DM dm, PetscInt *points, Vec variance);
+
+/* A randomly shifted lattice rule, with or without the tent transform. "points" is a power of 2. */
+PetscErrorCode SampleLattice(Sampler *sampler, PetscInt points, PetscBool tent, PetscInt seed, Vec variance);
