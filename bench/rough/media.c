@@ -80,7 +80,7 @@ static void Formula(Medium *m, PetscBool checker)
   for (PetscInt c = 0; c < m->cells; c++) {
     Centre(m, c, x);
     if (checker) m->k[c] = ((int)(7 * x[0]) + (int)(7 * x[1]) + (int)(7 * x[2])) % 2 ? 1e4 : 1;
-    else m->k[c] = exp(2 * sin(5 * (x[0] + x[1] + x[2])) * cos(3 * x[m->dim - 1] * x[m->dim - 2]));
+    else m->k[c] = exp(2 * sin(5 * (x[0] + x[1] + x[2])) * cos(3 * x[1] * x[m->dim == 3 ? 2 : 0]));
   }
 }
 
@@ -89,7 +89,7 @@ static PetscErrorCode FillPockets(Medium *m)
 {
   PetscInt *queue, end = 0;
   PetscBool *reached;
-  double row[7];
+  double row[7] = {0};
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc2(m->cells, &queue, m->cells, &reached));

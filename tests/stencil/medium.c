@@ -15,7 +15,7 @@ static double Distance(const Medium *m, const PetscInt at[3], double centre)
 {
   double squares = 0;
 
-  for (PetscInt p = 0; p < m->dim; p++) squares += PetscSqr(Coordinate(m, at, p) - centre);
+  for (PetscInt p = 0; p < 3 && p < m->dim; p++) squares += PetscSqr(Coordinate(m, at, p) - centre);
   return sqrt(squares);
 }
 
@@ -23,12 +23,12 @@ static double Distance(const Medium *m, const PetscInt at[3], double centre)
 static double Conductivity(const Medium *m, const PetscInt at[3])
 {
   const double fromHole = Distance(m, at, 0.7), x = Coordinate(m, at, 0), y = Coordinate(m, at, 1);
-  double exponent = m->waves * sin(2 * PETSC_PI * (x + y)) * cos(2 * PETSC_PI * Coordinate(m, at, m->dim - 1));
+  double exponent = m->waves * sin(2 * PETSC_PI * (x + y)) * cos(2 * PETSC_PI * Coordinate(m, at, m->dim == 3 ? 2 : 1));
 
   if (m->hole && fromHole < 0.17 && (!m->pocket || fromHole > 0.08)) return 0;
   if (Distance(m, at, 0.35) < 0.22) exponent += m->ball;
   if (SeededUniform(m->seed + 1, Number(m, at)) < 1.0 / 6) exponent += m->grains;
-  return pow(10, exponent - m->layers * SeededUniform(m->seed, at[m->dim - 1]));
+  return pow(10, exponent - m->layers * SeededUniform(m->seed, at[m->dim == 3 ? 2 : 1]));
 }
 
 /* Returns the link's entry, which is zero if there is no such neighbour, and sets the neighbour. */
@@ -57,7 +57,7 @@ static double Link(const Medium *m, const PetscInt at[3], const PetscInt step[3]
 static PetscErrorCode SetRow(const Medium *m, AO numbering, const PetscInt at[3], Mat A)
 {
   const int side = at[0] == 0, fixed = Conductivity(m, at) == 0 || (side && m->ground == KEPT);
-  PetscInt column[27] = {Number(m, at)}, other[3], count = 1;
+  PetscInt column[27] = {Number(m, at)}, other[3] = {0}, count = 1;
   double value[27] = {fixed ? 1 : side && m->ground == GROUNDED ? 2 * Conductivity(m, at) : 0};
 
   PetscFunctionBegin;

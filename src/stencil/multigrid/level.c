@@ -205,7 +205,7 @@ static PetscErrorCode SetUpSmoothers(SGStencilLevel *finest)
   double nodes = SGSlabNodes(&finest->slab);
 
   PetscFunctionBegin;
-  for (SGStencilLevel *l = finest; l->step != SG_STEP_SOLVE; l = l->coarser) {
+  for (SGStencilLevel *l = finest; l && l->step != SG_STEP_SOLVE; l = l->coarser) {
     l->twice = PETSC_FALSE;
     if (!l->A.slab || l->step == SG_STEP_MOVE) continue;
     l->twice = shrinkage * SGSlabNodes(&l->slab) <= nodes ? PETSC_TRUE : PETSC_FALSE;

@@ -65,11 +65,11 @@ SG_SIMD_LOOP(SumRows, (const SGStencil *stencil, PetscInt length, double sum[]),
   for (PetscInt i = 0; i < length; i++) sum[i] = fabs(sum[i]) > negligibleSum * fabs(centre[i]) ? sum[i] : 0;
 }
 
-static PetscErrorCode ReadRows(const SGStencil *stencil, const PetscInt slot[SG_BOX], const SGStencilMultigrid *mg)
+static PetscErrorCode ReadRows(const SGStencil *stencil, const PetscInt slot[SG_BOX], const SGStencilMultigrid *mg,
+                               const SGLinks *A)
 {
   static const double zeros[SG_RUN_LENGTH];
   const SGPlacement *placement = &mg->placement;
-  const SGLinks *A = &mg->finest->A;
   const SGNodeRange *range = placement->range, *end = range + placement->ranges;
   double sum[SG_RUN_LENGTH];
   const double *source[SG_BOX] = {sum};
@@ -120,11 +120,12 @@ PetscErrorCode SGStencilMultigridSetUp(const SGStencil *stencil, PetscInt field,
   if (mg->finest && (neighbours != mg->finest->A.neighbours || symmetric != mg->finest->A.symmetric))
     PetscCall(SGStencilLevelDestroy(&mg->finest));
   if (!mg->finest) PetscCall(SGStencilLevelCreate(&mg->placement.slab, &mg->finest));
+  PetscCheck(mg->finest, PETSC_COMM_SELF, PETSC_ERR_PLIB, "The finest level is missing");
   PetscCall(SGLinksCreate(&mg->finest->slab, neighbours, symmetric, &mg->finest->A));
   mg->field = field;
   mg->fields = stencil->grid->fields;
   mg->scale = Normaliser(diagonal);
-  PetscCall(ReadRows(stencil, slot, mg));
+  PetscCall(ReadRows(stencil, slot, mg, &mg->finest->A));
   const unsigned mode = FlushSubnormals();
   const PetscErrorCode error = SGStencilLevelSetUp(mg->finest);
   RestoreSubnormals(mode);
