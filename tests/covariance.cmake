@@ -1,7 +1,7 @@
 # The covariance example: its readers, linked into their own test, and its results on meshes that Gmsh makes.
 target_link_libraries(test_covariance_files PRIVATE examples_support)
 
-foreach(study disk plate inputs)
+foreach(study disk plate short inputs)
   add_test(NAME covariance.${study}
            COMMAND ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/covariance_studies.py ${study} ${MPIEXEC_EXECUTABLE}
                    $<TARGET_FILE:example_covariance>)

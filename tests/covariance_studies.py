@@ -22,7 +22,7 @@ def solve(*options: object, ranks: int = 1) -> dict[str, float]:
     command = [sys.argv[2], "-n", str(ranks), sys.argv[3], "-pc_type", "sgcombi", *map(str, options)]
     output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
     result = {key: float(value) for key, value in (line.split(": ") for line in output.splitlines())}
-    assert result["iterations"] == 1, result
+    assert result["iterations"] == 1 if "energy" in result else "-stream" in options, result
     return result
 
 
@@ -56,6 +56,25 @@ def plate(folder: Path) -> None:
     assert rough[1] < rough[0] / 4 and rough[2] < 1e-12, rough
 
 
+def short(folder: Path) -> None:
+    """Lengths of two mesh widths, stored and streamed, and a tolerance."""
+    flat = mesh(folder, "plate", 0.025)
+    for path, kernel, length in (flat, "gaussian", 0.05**2), (mesh(folder, "spanner", 2.5), "exponential", 5):
+        stored = solve("-mesh", path, "-kernel", kernel, "-length", length, "-exact", "full")
+        assert stored["unknowns"] <= stored["nodes"]**2, stored
+        for prefix in "", "variance_":
+            error, estimate = stored[f"{prefix}error_rel"], stored[f"{prefix}error_estimate"]
+            assert error < 0.05 and error < 3 * estimate + 1e-10 and estimate < 3 * error + 1e-10, stored
+    options = "-mesh", flat, "-kernel", "exponential", "-length", 0.05, "-tolerance", 0.01, "-row", 600
+    for how in "stored", "streamed":
+        run = solve(*options, "-stream", int(how == "streamed"), "-exact", "full", "-variance_file", folder / how,
+                    "-row_file", folder / f"{how}_row", ranks=2)
+        assert run["error_rel"] < 0.01, run
+    for suffix, tolerance in ("", 1e-3), ("_row", 0.05):
+        ours, theirs = (np.loadtxt(folder / f"{how}{suffix}") for how in ("streamed", "stored"))
+        assert np.linalg.norm(ours - theirs) < tolerance * np.linalg.norm(theirs)
+
+
 def inputs(folder: Path) -> None:
     """Tetrahedra in each Gmsh format, and a user's own matrices against NumPy."""
     formats = [("-format", version, *binary) for version in ("msh41", "msh22") for binary in ((), ("-bin",))]
@@ -78,4 +97,4 @@ def inputs(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        {"disk": disk, "plate": plate, "inputs": inputs}[sys.argv[1]](Path(scratch))
+        {"disk": disk, "plate": plate, "short": short, "inputs": inputs}[sys.argv[1]](Path(scratch))

@@ -1,5 +1,6 @@
 /* A DMSG in words. */
 #include "dm/sgimpl.h"
+#include "space/covariance/covariance.h"
 
 static PetscErrorCode ViewDirections(DM dm, PetscViewer viewer)
 {
@@ -17,9 +18,24 @@ static PetscErrorCode ViewDirections(DM dm, PetscViewer viewer)
     PetscCall(PetscViewerASCIIPrintf(viewer, "directions %" PetscInt_FMT " to %" PetscInt_FMT ": %s, weight %g\n",
                                      first, last, text, (double)sg->weight[first]));
     PetscCall(PetscViewerASCIIPushTab(viewer));
-    if (sg->space && settings->kind->view) PetscCall(settings->kind->view(sg->space->axis[first], viewer));
+    const SGAxis axis = sg->space ? sg->space->axis[first] : sg->accuracy.plan ? sg->accuracy.plan->axis : NULL;
+    if (axis && settings->kind->view) PetscCall(settings->kind->view(axis, viewer));
     PetscCall(PetscViewerASCIIPopTab(viewer));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewCovariance(SGCovariance plan, PetscReal error, PetscViewer viewer)
+{
+  SGPartners partner;
+
+  PetscFunctionBegin;
+  SGFindPartners(plan->set, 1, partner);
+  for (PetscInt l = 1; partner[l]; l++)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "level %" PetscInt_FMT " is paired with levels 1 to %" PetscInt_FMT "\n",
+                                     l, partner[l]));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "the load has %" PetscInt_FMT " %s; the covariance's error is about %.2g\n",
+                                   plan->load.size, plan->source.factor ? "columns" : "points", (double)error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -33,8 +49,7 @@ static PetscErrorCode ViewCoarsening(DM dm, PetscViewer viewer)
   PetscCall(DMSGGetSparseTolerance(dm, &tolerance));
   PetscCall(PetscViewerASCIIPrintf(viewer, "tolerance of the sparse set: %g\n", (double)tolerance));
   if (sg->space || sg->accuracy.plan) PetscCall(DMSGEstimateSparseError(dm, &error));
-  if (sg->accuracy.plan)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "its error in the covariance is about %.2g\n", (double)error));
+  if (sg->accuracy.plan) PetscCall(ViewCovariance(sg->accuracy.plan, error, viewer));
   else if (error >= 0)
     PetscCall(PetscViewerASCIIPrintf(viewer, "the set holds %.2f%% of the energy for a constant load\n",
                                      100 * (1 - (double)error)));

@@ -244,6 +244,51 @@ static PetscErrorCode CheckClusters(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Levels too large to factor cycle through those below them. The reference is each level's own factor. */
+static PetscErrorCode CheckCycles(Mat A, Mat mass)
+{
+  SGInverse *inverse[SG_MAX_LEVELS + 1] = {NULL};
+  const double solves[SG_MAX_LEVELS + 1] = {0};
+  SGLevelSolvers direct;
+  SGPanels x, expected;
+  SGSpace space;
+  double *work;
+  DM dm;
+
+  PetscFunctionBegin;
+  PetscCall(CreateSpace(A, A, mass, &dm));
+  PetscCall(DMSGSetAMGCoarsening(dm, PETSCSG_COARSEN_RUGE_STUEBEN, PETSC_DEFAULT, 10, PETSC_DEFAULT));
+  PetscCall(DMSetUp(dm));
+  PetscCall(DMSGGetSpaceWithNodes(dm, &space));
+  const SGNodes nodes = space->axis[0]->nodes;
+  const PetscInt top = nodes->axis->levels;
+  PetscCall(SGLevelSolversCreate(nodes, top, solves, 1e-10, &direct));
+  PetscCall(SGPanelsCreate(nodes, &x));
+  PetscCall(SGPanelsCreate(nodes, &expected));
+  for (PetscInt l = 1; l <= top; l++) {
+    PetscCall(SGInverseCreate(direct.inverse[l]->A, &inverse[l]));
+    inverse[l]->coarser = inverse[l - 1];
+    inverse[l]->P = nodes->P[l];
+    inverse[l]->R = nodes->R[l];
+    PetscCall(SGInverseSetUp(inverse[l], l > 1 ? PCSG_COMBI_VCYCLE : PCSG_COMBI_CHOLESKY, 1e-10, 0));
+  }
+  for (size_t k = 0; k < SGPanelSize(NODES); k++)
+    x.level[top][k] = expected.level[top][k] = SeededUniform(8, (PetscInt64)k);
+  PetscCall(PetscMalloc1(SGPanelSize((PetscInt)SGInverseWorkRows(inverse[top])), &work));
+  SGInverseSolve(inverse[top], PETSC_FALSE, SGPanelRows(x.level[top]), (SGLanes *)work);
+  PetscCall(SGLevelSolve(&direct, top, PETSC_FALSE, expected.level[top]));
+  Expect(inverse[top]->cycle.levels == top && inverse[top]->outcome->iterations < 15,
+         "The cycle is not the hierarchy's");
+  for (size_t k = 0; k < SGPanelSize(NODES); k++) ExpectClose(x.level[top][k], expected.level[top][k], 1e-7);
+  for (PetscInt l = 1; l <= top; l++) PetscCall(SGInverseDestroy(&inverse[l]));
+  PetscCall(PetscFree(work));
+  PetscCall(SGPanelsDestroy(&x));
+  PetscCall(SGPanelsDestroy(&expected));
+  PetscCall(SGLevelSolversDestroy(&direct));
+  PetscCall(DMDestroy(&dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CheckCovariances(void)
 {
   Mat still, windy, mass;
@@ -260,6 +305,7 @@ PetscErrorCode CheckCovariances(void)
   PetscCall(CheckVariance(still, mass, (Kernel){.side = SIDE, .length = 1}, 1e-5)); /* takes the full product */
   PetscCall(CheckVariance(windy, mass, (Kernel){.side = SIDE, .length = INFINITY}, 0));
   PetscCall(CheckClusters());
+  PetscCall(CheckCycles(still, mass));
   PetscCall(MatDestroy(&still));
   PetscCall(MatDestroy(&windy));
   PetscCall(MatDestroy(&mass));

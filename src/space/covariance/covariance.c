@@ -34,8 +34,8 @@ static Norms Measure(SGCovariance covariance, const SGPartners partner)
   return (Norms){norms.integral, sqrt(norms.pairs), sqrt(norms.nodes)};
 }
 
-/* The integral is free of sampling noise, but says nothing where the solution's mean is all but zero. It counts only up
-   to twice the error at the pairs. */
+/* The integral's error is free of sampling noise, and for a constant load it is the error in energy. It says nothing
+   where the solution's mean is all but zero, so it counts only up to twice the error at the pairs. */
 static SGCovarianceError Relate(Norms part, Norms whole)
 {
   const double pairs = whole.pairs > 0 ? part.pairs / whole.pairs : 0;
@@ -54,6 +54,7 @@ static PetscErrorCode MeasureWhole(SGCovariance covariance, Norms *whole)
   PetscFunctionBegin;
   PetscCall(SGCovarianceMeasure(covariance));
   *whole = Measure(covariance, (SGPartners){0});
+  if (!covariance->source.factor) whole->integral = 0; /* with a short kernel it overstates the error twofold */
   PetscCheck(isfinite(whole->pairs + whole->integral), covariance->axis->comm, PETSC_ERR_FP,
              "The covariance is not finite, or its squares overflow; correct the load, or rescale it");
   PetscFunctionReturn(PETSC_SUCCESS);

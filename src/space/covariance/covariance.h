@@ -27,10 +27,10 @@ struct _n_SGCovariance {
   double *part;     /* part[i][p][j][q]: what the block of levels i + 1 and j + 1 adds to U at probes p and q */
 };
 
-/* Errors of the kernel's blocks and of iterative solves, over the tolerance. Against exact solutions on the example's
-   domains, both then stayed below a tenth of the tolerance. */
+/* Errors of the kernel's blocks and of iterative solves, over the tolerance. Round numbers, not tuned: dozens of blocks
+   add up in a row, and a few solves in the combination. */
 #define SG_BLOCK_SHARE 2e-3
-#define SG_SOLVE_SHARE 2e-3
+#define SG_SOLVE_SHARE 2e-2
 
 /* Keeps references to the axis and the set, and does no work yet. */
 PETSC_INTERN PetscErrorCode SGCovarianceCreate(SGAxis axis, SGLevelSet set, SGCovarianceSource source, double tolerance,

@@ -21,7 +21,7 @@ typedef struct {
   void *storage;
 } SGLoad;
 
-/* Up to this many nodes, each is a point. Beyond that it is the fewest points: see bench/covariance.py. */
+/* The fewest points that nodes are joined into. A round number, at which the kernel takes about a second. */
 enum { SG_LEAST_POINTS = 1 << 14 };
 
 /* Destroy a load even after a failure. Both ways to make one are collective. */
