@@ -1,12 +1,19 @@
 """Covariances by the algebraic combination technique: accuracy, growth, ranks, and the full tensor product."""
 import math
 import subprocess
+import sys
 from pathlib import Path
+from typing import Callable
 
 from common import ROOT, measure, table, verdict
+from voxels import write_spanner
 
 # Two vectors of N^2 numbers take 14 GB at this width.
 FULL_WIDTH = 2**-7.5
+# Each domain's mesh width and size.
+DOMAINS = {"disk": (0.01, 1), "plate": (0.01, 1), "spanner": (1.15, 125)}
+MILLION_WIDTH = 0.245
+LEAST_SET = ("-dm_sg_amg_coarse_size", 10)
 SPANNER = ("-dm_sg_amg_coarsening", "hmis", "-dm_sg_amg_coarse_size")
 
 
@@ -26,25 +33,27 @@ def solve(build: Path, name: str, width: float, *options: object, ranks: int = 1
     runs = [measure(build / "examples" / "covariance", "-mesh", mesh(build, name, width), "-ksp_type", "preonly",
                     *options, ranks=ranks) for _ in range(tries)]
     for run in runs:
-        run["seconds"] = sum(run[f"seconds_{step}"] for step in ("space", "load", "setup", "solve"))
+        run["seconds"] = sum(run.get(f"seconds_{step}", 0) for step in ("space", "load", "setup", "solve"))
     return min(runs, key=lambda run: run["seconds"])
 
 
 def growth(build: Path) -> str:
-    runs = {level: solve(build, "disk", 2.0**-level, "-exact", "disk", tries=2) for level in range(5, 10)}
+    runs = {level: solve(build, "disk", 2.0**-level, "-exact", "disk", *LEAST_SET, tries=2)
+            for level in range(5, 10)}
     cost = {level: run["seconds"] / (run["nodes"] * math.log(run["nodes"])) for level, run in runs.items()}
     rows = [(f"2^-{level}", f"{run['nodes']:,.0f}", f"{run['component_unknowns']:,.0f}", f"{run['error_rel']:.2e}",
              f"{run['seconds']:.3f}", f"{cost[level] / cost[7]:.2f}") for level, run in runs.items()]
     fall = (runs[5]["error_rel"] / runs[8]["error_rel"]) ** (1 / 3)
     return (
-        "The disk with `-kernel one -exact disk`, on one rank. From 2^-5 to 2^-8 the error falls by "
-        f"{verdict(f'{fall:.2f}', fall >= 3)} per halving (target 3).\n\n"
+        "The disk with `-kernel one -exact disk` and a coarse size of 10, on one rank. From 2^-5 to 2^-8 the "
+        f"error falls by {verdict(f'{fall:.2f}', fall >= 3)} per halving (target 3).\n\n"
         + table(("width", "nodes N", "component unknowns", "error", "seconds", "seconds / (N log N), relative"), rows))
 
 
 def full_product(build: Path) -> str:
     matrix = build / "meshes" / "stiffness.bin"
-    sparse = solve(build, "disk", FULL_WIDTH, "-exact", "disk", "-stiffness_view", f"binary:{matrix}", tries=3)
+    sparse = solve(build, "disk", FULL_WIDTH, "-exact", "disk", *LEAST_SET, "-stiffness_view", f"binary:{matrix}",
+                   tries=3)
     full = measure(build / "bench" / "full_tensor", "-matrix", matrix)
     rows = []
     for label, ours, theirs in (("with all set-up", sparse["seconds"], full["seconds_setup"] + full["seconds_solve"]),
@@ -52,46 +61,85 @@ def full_product(build: Path) -> str:
         rows.append((label, f"{theirs:.2f}", f"{ours:.3f}", verdict(f"{theirs / ours:.0f}", theirs >= 100 * ours)))
     return (
         f"Against the direct solve on the full product (`sgkronecker` with `sgcombi`, {full['unknowns']:.2g} unknowns) "
-        f"on the disk with {sparse['nodes']:,.0f} nodes, on one rank. The combined solution's error is "
+        f"on the disk with {sparse['nodes']:,.0f} nodes, on one rank. With a coarse size of 10 the error is "
         f"{sparse['error_rel']:.1e}; the full one has only the mesh's.\n\n"
         + table(("seconds", "full product", "combination", "ratio (target 100)"), rows))
 
 
-def accuracy(build: Path) -> str:
+def judge(run: dict[str, float], tolerance: float) -> list[str]:
+    """The errors of the covariance and of the variance, each with its estimate."""
+    cells = []
+    for prefix in "", "variance_":
+        error, estimate = run[f"{prefix}error_rel"], run[f"{prefix}error_estimate"]
+        exact = max(error, estimate) < 1e-5  # the full product
+        cells += [verdict(f"{error:.1e}", error <= tolerance),
+                  verdict(f"{estimate:.1e}", exact or 1 / 3 <= estimate / error <= 3)]
+    return cells
+
+
+JUDGED = ("unknowns", "error", "estimate", "variance's error", "estimate", "seconds")
+
+
+def kernels(build: Path) -> str:
     rows = []
-    for name, width, options in (("plate", 2**-7, ("-kernel", "gaussian", "-dm_sg_amg_coarse_size")),
-                                 ("spanner", 0.7, SPANNER)):
-        for size in (10, 100, 1000, -1):
-            run = solve(build, name, width, "-exact", "lowrank", "-samples", 1000, *options, size)
-            rows.append((name, f"{run['nodes']:,.0f}", size if size > 0 else "default",
-                         f"{run['component_unknowns']:,.0f}", f"{run['error_estimate']:.1e}",
-                         f"{run['error_rel']:.1e}", f"{run['seconds']:.2f}"))
-    return ("What `-dm_sg_amg_coarse_size` buys, against the low-rank solution on the same mesh: the plate with the "
-            "Gaussian kernel, and the spanner with `-kernel one` and HMIS coarsening.\n\n"
-            + table(("domain", "nodes", "coarse size", "component unknowns", "estimate", "error", "seconds"), rows))
+    for name, (width, size) in DOMAINS.items():
+        for kernel, power in ("exponential", 1), ("gaussian", 2):
+            for length in size, math.sqrt(2 * width * size), 2 * width:
+                run = solve(build, name, width, "-kernel", kernel, "-length", length**power, "-exact", "full")
+                rows.append((name, f"{run['nodes']:,.0f}", kernel, f"{length:.3g}", f"{run['unknowns']:,.0f}",
+                             *judge(run, 0.05), f"{run['seconds']:.2f}"))
+    return ("The default against the full product, for correlation lengths from the domain's size down to two mesh "
+            "widths. The Gaussian's `-length` is the square of that. Targets: 5%, and estimates within a factor of 3."
+            "\n\n" + table(("domain", "nodes", "kernel", "length", *JUDGED), rows))
 
 
-def large(build: Path) -> str:
-    one, two = (solve(build, "spanner", 0.34, *SPANNER, 250, *options, ranks=ranks)
-                for ranks, options in ((1, ()), (2, ("-exact", "lowrank"))))
-    steps = ("seconds_space", "seconds_load", "seconds_setup", "seconds_solve", "seconds")
-    rows: list[tuple[object, ...]] = [(ranks, *(f"{run[step]:.1f}" for step in steps), f"{run['gigabytes']:.1f}")
-                                      for ranks, run in ((1, one), (2, two))]
-    gain = [one[step] / two[step] for step in steps]
-    rows.append(("ratio", *(f"{ratio:.2f}" for ratio in gain[:-1]), verdict(f"{gain[-1]:.2f}", gain[-1] >= 1.6), ""))
-    fits = two["seconds"] + two["seconds_input"] <= 600 and two["gigabytes"] <= 16
+def tolerance(build: Path) -> str:
+    rows = []
+    for width in 0.005, 0.0037, 0.003, 0.002:
+        run = solve(build, "disk", width, "-exact", "disk", "-tolerance", 1e-3)
+        rows.append((width, f"{run['nodes']:,.0f}", f"{run['unknowns']:,.0f}", *judge(run, 1e-3),
+                     f"{run['seconds']:.2f}"))
+    return ("The disk with `-tolerance 1e-3`, against its formula.\n\n" + table(("width", "nodes", *JUDGED), rows))
+
+
+def large(build: Path, width: float = MILLION_WIDTH) -> str:
+    path = build / "meshes" / f"voxels-{width:.6g}.msh"
+    path.parent.mkdir(exist_ok=True)
+    write_spanner(width, path)
+    rough = ("-kernel", "exponential", "-length", 10)
+    runs = [(label, ranks, measure(build / "examples" / "covariance", "-mesh", path, "-stream", *options, ranks=ranks))
+            for label, ranks, options in (("one", 2, ("-exact", "lowrank")), ("exponential, length 10", 2, rough),
+                                          ("exponential, length 10", 1, rough))]
+    rows, seconds = [], []
+    for label, ranks, run in runs:
+        steps = [run[f"seconds_{step}"] for step in ("input", "space", "solve")]
+        seconds.append(sum(steps))
+        error = run.get("variance_error_rel")
+        rows.append((label, ranks, f"{run['unknowns']:.1e}", *(f"{step:.0f}" for step in steps),
+                     verdict(f"{seconds[-1]:.0f}", ranks == 1 or seconds[-1] <= 900),
+                     verdict(f"{run['gigabytes']:.1f}", run["gigabytes"] <= 16), f"{run['error_estimate']:.1e}",
+                     "" if error is None else verdict(f"{error:.1e}", error <= 0.05)))
+    gain = seconds[2] / seconds[1]
     return (
-        f"The spanner with {two['nodes']:,.0f} inner nodes ({two['nodes'] ** 2:.1e} unknowns on the full product), "
-        f"HMIS coarsening and a coarse size of 250: {two['component_unknowns']:.2g} component unknowns, and an error "
-        f"of {two['error_rel']:.1e} against the low-rank solution. Reading and assembly take "
-        f"{two['seconds_input']:.0f} s more. Targets: {verdict('10 minutes and 16 GB on two ranks', fits)}, and a "
-        "ratio of 1.6.\n\n"
-        + table(("ranks", "hierarchy", "load", "factors", "solves", "all seconds", "peak GB, all ranks"), rows))
+        f"The streamed variance on the spanner of `bench/voxels.py`, with {runs[0][2]['nodes']:,.0f} inner nodes. The "
+        f"error is against the low-rank solution. Two ranks are {verdict(f'{gain:.2f}', gain >= 1.6)} times as fast "
+        "as one. Targets: 5%, 15 minutes and 16 GB on two ranks, and a ratio of 1.6.\n\n"
+        + table(("kernel", "ranks", "unknowns, never stored", "input", "hierarchy and probes", "panels", "all seconds",
+                 "peak GB, all ranks", "estimate", "error"), rows))
+
+
+PARTS: list[Callable[..., str]] = [growth, full_product, kernels, tolerance, large]
 
 
 def section(build: Path) -> str:
     introduction = (
         "## Covariances by the combination technique\n\n"
-        "`examples/covariance -ksp_type preonly` on meshes from its `.geo` files. Times cover the hierarchy, the load, "
-        "the factorisations and the component solves. Errors are relative, over random node pairs.\n")
-    return "\n".join([introduction, *(part(build) for part in (growth, full_product, accuracy, large))])
+        "`examples/covariance -ksp_type preonly` on meshes from its `.geo` files. Times cover the hierarchy, the "
+        "choice of the set, the load, the factorisations and the component solves. Errors are relative, over random "
+        "nodes and node pairs.\n")
+    return "\n".join([introduction, *(part(build) for part in PARTS)])
+
+
+if __name__ == "__main__":  # one part alone: covariance.py BUILD PART, or covariance.py BUILD large WIDTH
+    chosen = {part.__name__: part for part in PARTS}[sys.argv[2]]
+    print(chosen(Path(sys.argv[1]).resolve(), *map(float, sys.argv[3:])))
