@@ -14,7 +14,7 @@ FULL_WIDTH = 2**-7.5
 DOMAINS = {"disk": (0.01, 1), "plate": (0.01, 1), "spanner": (1.15, 125)}
 MILLION_WIDTH = 0.245
 LEAST_SET = ("-dm_sg_amg_coarse_size", 10)
-SPANNER = ("-dm_sg_amg_coarsening", "hmis", "-dm_sg_amg_coarse_size")
+SPANNER = ("-dm_sg_amg_coarsening", "hmis", "-dm_sg_amg_truncation", 0.01, "-dm_sg_amg_coarse_size")
 
 
 def mesh(build: Path, name: str, width: float) -> Path:

@@ -28,8 +28,11 @@ static PetscErrorCode CreateSpace(const Domain *domain, Kernel *kernel, Mat L, D
   for (PetscInt p = 0; p < 2; p++) PetscCall(DMSGSetAxisMatrices(*dm, p, domain->stiffness, domain->mass));
   PetscCall(L ? DMSGSetCovarianceFactor(*dm, L) : DMSGSetCovarianceKernel(*dm, EvaluateKernel, kernel));
   PetscCall(DMSGSetSparseTolerance(*dm, tolerance));
-  if (domain->mesh.dim == 3) /* the default's levels fill in there */
+  /* In 3D the default's coarse matrices fill in. On the spanner, this truncation halves them at no loss. */
+  if (domain->mesh.dim == 3) {
     PetscCall(DMSGSetAMGCoarsening(*dm, PETSCSG_COARSEN_HMIS, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+    PetscCall(DMSGSetAMGInterpolation(*dm, PETSCSG_INTERPOLATE_STANDARD, PETSC_DEFAULT, 0.05, PETSC_DEFAULT));
+  }
   PetscCall(DMSetFromOptions(*dm));
   PetscCall(DMGetDimension(*dm, &dim));
   PetscCheck(dim == 2, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "A covariance has two directions; drop -dm_sg_dim");
