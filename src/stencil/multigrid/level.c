@@ -218,6 +218,7 @@ static PetscErrorCode SetUpSmoothers(SGStencilLevel *finest)
 
 PetscErrorCode SGStencilLevelSetUp(SGStencilLevel *finest)
 {
+  const double finestNodes = SGSlabNodes(&finest->slab);
   unsigned axes = 0; /* that this round has yet to halve */
 
   PetscFunctionBegin;
@@ -226,7 +227,7 @@ PetscErrorCode SGStencilLevelSetUp(SGStencilLevel *finest)
     const int begins = !axes;
 
     PetscCall(SGLinksAssemble(&l->A));
-    if (begins) PetscCall(BeginRound(l, SGSlabNodes(&finest->slab), &axes));
+    if (begins) PetscCall(BeginRound(l, finestNodes, &axes));
     const int smoothed = begins && axes;
     if (axes) {
       const int axis = axes & 4 ? 2 : axes & 2 ? 1 : 0;
