@@ -99,22 +99,25 @@ static PetscErrorCode Report(const char key[], double value)
   return PetscPrintf(PETSC_COMM_WORLD, "%s: %.9g\n", key, value);
 }
 
-static PetscErrorCode TimeProduct(const char key[], PetscInt repeats, Mat A, Vec x, Vec y)
+/* The matrices take turns, so that both meet the same state of the machine. Each has two products in a turn, and the
+   second finds the caches as a solve would. */
+static PetscErrorCode TimeProducts(int count, const Mat A[], PetscInt repeats, Vec x, const Vec y[])
 {
-  double best = INFINITY;
+  double best[] = {INFINITY, INFINITY};
 
   PetscFunctionBegin;
-  for (PetscInt k = 0; k < repeats; k++) {
-    PetscCall(PetscBarrier(NULL));
+  for (PetscInt k = 0; k < repeats * count; k++) {
+    const PetscInt turn = k / 2 % count;
     const double start = Now();
-    PetscCall(MatMult(A, x, y));
-    best = fmin(best, Now() - start);
+
+    PetscCall(MatMult(A[turn], x, y[turn]));
+    best[turn] = fmin(best[turn], Now() - start);
   }
-  PetscCall(Report(key, best));
+  for (int turn = 0; turn < count; turn++) PetscCall(Report(turn ? "assembled" : "product", best[turn]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CompareWithAssembled(DM dm, PetscInt repeats, Vec x, Vec expected)
+static PetscErrorCode CompareWithAssembled(DM dm, Mat ours, PetscInt repeats, Vec x, Vec expected)
 {
   PetscReal distance, size;
   Mat A;
@@ -123,7 +126,7 @@ static PetscErrorCode CompareWithAssembled(DM dm, PetscInt repeats, Vec x, Vec e
   PetscFunctionBegin;
   PetscCall(Assemble(dm, &A));
   PetscCall(VecDuplicate(x, &y));
-  PetscCall(TimeProduct("assembled", repeats, A, x, y));
+  PetscCall(TimeProducts(2, (Mat[]){ours, A}, repeats, x, (Vec[]){expected, y}));
   PetscCall(VecAXPY(y, -1, expected));
   PetscCall(VecNorm(y, NORM_2, &distance));
   PetscCall(VecNorm(expected, NORM_2, &size));
@@ -191,9 +194,8 @@ static PetscErrorCode MeasureOscillators(PetscInt dim, PetscInt level, PetscInt 
   }
   if (setups > 1) PetscCall(Report("setup_again", again));
   PetscCall(VecSetRandom(v[0], NULL));
-  PetscCall(TimeProduct("product", repeats, A, v[0], v[1]));
   PetscCall(MatGetDM(A, &dm));
-  if (assemble) PetscCall(CompareWithAssembled(dm, repeats, v[0], v[1]));
+  PetscCall(assemble ? CompareWithAssembled(dm, A, repeats, v[0], v[1]) : TimeProducts(1, &A, repeats, v[0], &v[1]));
   PetscCall(DestroyOscillators(&A, v));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
