@@ -28,11 +28,11 @@ PetscErrorCode SGFactorDestroy(SGFactor *handle)
 PetscErrorCode SGFactorIntegrate(SGAxis axis, PetscInt top, SGTake test, SGTake trial, SGLineFunction *f, void *context,
                                  SGFactor *factor)
 {
-  SGFactor *kept = !f && test == trial && test <= SG_TAKE_DERIVATIVE ? &axis->plain[test] : NULL;
+  const PetscBool kept = (PetscBool)(!f && test == trial && test <= SG_TAKE_DERIVATIVE);
 
   PetscFunctionBegin;
-  if (kept && *kept && (*kept)->top >= top) {
-    *factor = SGFactorReference(*kept);
+  if (kept && axis->plain[test] && axis->plain[test]->top >= top) {
+    *factor = SGFactorReference(axis->plain[test]);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(Create(axis, kept && axis->levels < SG_MAX_LEVELS ? axis->levels : top, factor));
@@ -41,8 +41,8 @@ PetscErrorCode SGFactorIntegrate(SGAxis axis, PetscInt top, SGTake test, SGTake 
   if (code) PetscCall(SGFactorDestroy(factor));
   PetscCall(code);
   if (kept) {
-    PetscCall(SGFactorDestroy(kept));
-    *kept = SGFactorReference(*factor);
+    PetscCall(SGFactorDestroy(&axis->plain[test]));
+    axis->plain[test] = SGFactorReference(*factor);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

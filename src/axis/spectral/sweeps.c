@@ -101,6 +101,7 @@ PetscErrorCode SGSpectralCreateSweeps(SGFactor value, SGFactor slope, SGUpDown *
   Packed *packed;
 
   PetscFunctionBegin;
+  PetscCheck(value || slope, PETSC_COMM_SELF, PETSC_ERR_PLIB, "A sweep needs a factor");
   if (value) PetscCall(SGSpectralCreateDense(value, &dense[0]));
   if (slope) PetscCall(SGSpectralCreateDense(slope, &dense[1]));
   PetscCall(Pack((value ? value : slope)->axis, (const double *[]){dense[0], dense[1]},
