@@ -133,7 +133,7 @@ static PetscErrorCode Climb(const Setting *s, PetscBool galerkin, PetscReal *bou
     const double start = Now();
 
     *bound += boundStep;
-    PetscCheck(*bound < referenceBound - 1, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED, "The target is out of reach");
+    PetscCheck(*bound < referenceBound, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED, "The target is out of reach");
     if (galerkin) PetscCall(Galerkin(s, *bound, SOLVER_TOLERANCE, &count, s->variance));
     else {
       PetscCall(CreateSpace(s, *bound, &dm));

@@ -13,7 +13,8 @@ def variance(build: Path) -> str:
     ours = found["galerkin_seconds"]
     sample = min(found["sample_seconds"], found["refactor_seconds"])
     collocation = min(found["collocation_seconds"], found["collocation_count"] * found["refactor_seconds"])
-    rows = [["stochastic Galerkin", f"{found['galerkin_count']:.0f}", f"{found['galerkin_error']:.1e}", f"{ours:.2f}", ""],
+    rows = [["stochastic Galerkin", f"{found['galerkin_count']:.0f}", f"{found['galerkin_error']:.1e}",
+             f"{ours:.2f}", ""],
             ["sparse collocation", f"{found['collocation_count']:.0f}", f"{found['collocation_error']:.1e}",
              f"{collocation:.1f}", verdict(f"{collocation / ours:.1f}", collocation >= 3 * ours)]]
     for key, name in (("lattice", "shifted lattice rule"), ("tent", "the same with the tent transform")):
@@ -21,13 +22,14 @@ def variance(build: Path) -> str:
         rows.append([name, f"{found[f'{key}_count']:,.0f}", "1e-4", f"{seconds:.0f} (extrapolated)",
                      verdict(f"{seconds / ours:.0f}", seconds >= 30 * ours)])
     return (
-        "Time to a relative error of 1e-4 in the variance field of `examples/parametric`, with 20 modes on 256² cells and\n"
-        "one rank, from the assembled matrices on. Galerkin and Smolyak's Gauss–Legendre collocation each take the first\n"
-        "set Σ k_m ln(2/|a_m|) ≤ q that meets it. All solve on the one mesh by CG to 1e-6 with CHOLMOD's factor of the\n"
-        "mean. The sampling methods solve for one vector at a time, which takes\n"
-        f"{1e3 * found['sample_seconds']:.0f} ms a lattice point, against {1e3 * found['refactor_seconds']:.0f} ms with a"
-        " new factor. The lattice rules' times are\n"
-        "extrapolated: that time, by the points that they need on 16² cells (root mean square of four shifts).\n\n"
+        "Time to a relative error of 1e-4 in the variance field of `examples/parametric`, with 20 modes on 256² cells\n"
+        "and one rank, from the assembled matrices on. Galerkin and Smolyak's Gauss–Legendre collocation each take\n"
+        "the first set Σ k_m ln(2/|a_m|) ≤ q that meets it. All solve on the one mesh by CG with CHOLMOD's factor of\n"
+        "the mean, to 1e-6, or to 1e-7 for collocation, whose weights magnify errors. The sampling methods solve for\n"
+        f"one vector at a time, which takes {1e3 * found['sample_seconds']:.0f} ms a lattice point, against "
+        f"{1e3 * found['refactor_seconds']:.0f} ms with a new factor.\n"
+        "The lattice rules' times are extrapolated: that time, by the points that they need on 16² cells. Those come\n"
+        "from the root mean square error of four shifts, and beyond 8,192 from a rate of 1/N (tent: 1/N²).\n\n"
         + table(["Method", "Polynomials or points", "Error", "Seconds", "Over Galerkin"], rows))
 
 
@@ -49,8 +51,8 @@ def heat(build: Path) -> str:
         direct = measure(build / "bench" / "mesh_sums", "-cells", cells, "-ksp_type", "preonly")
         ratios = [run["seconds"] / run["stepping"] for run in (found, direct)]
         rows.append([f"{(cells - 1)**2:,}", f"{found['stepping']:.3f}", *(verdict(f"{r:.1f}", r <= 3) for r in ratios)])
-    return ("The heat equation with 64 implicit Euler steps as one `sgkronecker` system, with its set-up, on one rank.\n"
-            "Plain stepping factors once, by the faster of CHOLMOD and PETSc's Cholesky.\n\n"
+    return ("The heat equation with 64 implicit Euler steps as one `sgkronecker` system, with its set-up, on one\n"
+            "rank. Plain stepping factors once, by the faster of CHOLMOD and PETSc's Cholesky.\n\n"
             + table(["Nodes", "Stepping, seconds", "Default (GMRES), over that", "`preonly`, over that"], rows))
 
 

@@ -112,6 +112,7 @@ PetscErrorCode Collocate(Sampler *s, DM dm, PetscInt *points, Vec variance)
     SGLevelSetGetLevels(set, b, levels);
     if (coefficient[b] != 0) PetscCall(AddGrid(set->dim, levels, coefficient[b], points, y));
   }
+  PetscCall(KSPSetTolerances(s->ksp, COLLOCATION_TOLERANCE, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(Integrate(s, *points, y, variance));
   PetscCall(PetscFree2(coefficient, y));
   PetscFunctionReturn(PETSC_SUCCESS);

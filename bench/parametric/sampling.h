@@ -3,9 +3,11 @@
 
 #include "support/mesh/modes.h"
 
-/* The tolerance of every Krylov solve. The standard deviation is a twentieth of the mean, so this leaves the variance
+/* The tolerance of the Krylov solves. The standard deviation is a twentieth of the mean, so this leaves the variance
    good to about 2e-5. */
 #define SOLVER_TOLERANCE 1e-6
+/* Smolyak's weights magnify the errors of the solves: with the tolerance above, collocation never meets the target. */
+#define COLLOCATION_TOLERANCE 1e-7
 
 typedef struct {
   const RandomDiffusion *problem;
