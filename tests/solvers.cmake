@@ -45,6 +45,7 @@ set(heston $<TARGET_FILE:example_heston> -dm_sg_level 4 -ts_dt 0.0625)
 petscsg_add_test(heston RANKS 1 COMMAND ${heston} EXPECT error_rel<=1e-5)
 petscsg_add_test(heston_feller RANKS 1 COMMAND ${heston} -case 2 EXPECT error_rel<=1e-3)
 petscsg_add_test(heston_coarse RANKS 2 COMMAND ${heston} -dm_sg_level 3 -ts_dt 0.25 EXPECT error_rel<=1e-3)
+petscsg_add_test(heston_combi RANKS 1 COMMAND ${heston} -case 2 -pc_type sgcombi EXPECT error_rel<=1e-3)
 petscsg_add_test(heston_stopped RANKS 1 COMMAND ${heston} -ksp_max_it 1 FAILS "DIVERGED_ITS")
 
 # The bounds are the last digits of tests/hermite.c.
