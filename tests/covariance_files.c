@@ -22,8 +22,8 @@ static const char *const meshes[] = {
 
 /* All are [4 -1; -1 30]. */
 static const char *const matrices[] = {
-    GENERAL "2 2 4\n1\xc2\xa0"
-            "1 4\n1 2 -1\n2 1 -1\n2 2 30\n",
+    (GENERAL "2 2 4\n1\xc2\xa0"
+             "1 4\n1 2 -1\n2 1 -1\n2 2 30\n"),
     "%%MATRIXMARKET MATRIX COORDINATE INTEGER SYMMETRIC\n% a comment\n\n  2 2 3\n2 2 30\n\n% another\n2 1 -1\n1\t1\t+4",
     ("%%MatrixMarket matrix coordinate real symmetric\n2 2 4\n1 1 0.4D+01\n1 2 -1.d0\n2 2 0.1+002\n2 2 2E1 % "
      "repeated\n\n"),

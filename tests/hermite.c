@@ -117,7 +117,7 @@ static PetscErrorCode CheckRow(Row row)
   const PetscInt states = row.henon ? STATES : 1;
   DMSGAxisType axes[MOST_DIM];
   PetscReal energy[STATES] = {0};
-  Subspace s = {NULL};
+  Subspace s = {0};
   PetscInt unknowns;
   DM dm;
 
