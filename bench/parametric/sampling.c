@@ -73,7 +73,7 @@ static PetscErrorCode Integrate(Sampler *s, PetscInt points, const PetscReal y[]
 static PetscErrorCode AddGrid(PetscInt dim, const PetscInt levels[], PetscReal coefficient, PetscInt *points,
                               PetscReal y[])
 {
-  PetscReal x[MOST_POINTS_A_SIDE], w[MOST_POINTS_A_SIDE];
+  PetscReal x[MOST_POINTS_A_SIDE] = {0}, w[MOST_POINTS_A_SIDE] = {0};
   PetscInt size = 1;
 
   PetscFunctionBeginUser;
@@ -140,12 +140,12 @@ PetscErrorCode SampleLattice(Sampler *s, PetscInt points, PetscBool tent, PetscI
     product[k] = 1;
   }
   for (PetscInt m = 1; m < dim; m++) {
-    const double shift = (1 + SGHashToReal((uint64_t)(seed * dim + m))) / 2;
+    const double shift = (1 + SGHashToReal((uint64_t)seed * dim + m)) / 2;
     double least = INFINITY;
     PetscInt best = 1;
 
     for (int c = 0; c < CANDIDATES; c++) {
-      const PetscInt step = (PetscInt)(SGHash((uint64_t)(m * CANDIDATES + c)) % (uint64_t)points) | 1;
+      const PetscInt step = (PetscInt)(SGHash((uint64_t)m * CANDIDATES + c) % (uint64_t)points) | 1;
       double error = 0;
 
       for (PetscInt k = 0; k < points; k++) error += product[k] * Bernoulli2(k, step, points);

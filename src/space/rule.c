@@ -160,7 +160,6 @@ PetscErrorCode SGLevelSetCreateBesideMesh(MPI_Comm comm, const SGRule *rule, con
 {
   const PetscInt dim = rule->dim, finest = axis[0]->levels;
   SGRule plain = *rule;
-  SGLevelSet coarsest;
   SGExtent *extent;
   PetscInt *levels, count = 0;
 
@@ -169,11 +168,13 @@ PetscErrorCode SGLevelSetCreateBesideMesh(MPI_Comm comm, const SGRule *rule, con
   PetscCall(PetscMalloc1(dim, &extent));
   for (PetscInt p = 0; p < dim; p++) extent[p] = axis[p]->increments;
   extent[0].levels = 1;
-  PetscErrorCode code = SGLevelSetCreateFromRule(comm, &plain, extent, finest > 1 ? &coarsest : set);
+  PetscErrorCode code = SGLevelSetCreateFromRule(comm, &plain, extent, set);
   PetscCall(PetscFree(extent));
   PetscCall(code);
   if (finest == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  SGLevelSet coarsest = *set;
   double blocks = 0;
+  *set = NULL;
   for (PetscInt b = 0; b < coarsest->blocks; b++) blocks += (double)MeshLevels(rule, coarsest, b, finest);
   code = SGCheckMemory(comm, blocks * (double)dim * sizeof *levels, "The level set", "lower the level");
   if (code) PetscCall(SGLevelSetDestroy(&coarsest));

@@ -84,7 +84,8 @@ static PetscErrorCode CreateMesh(PetscInt cells, Domain *domain)
     mesh->point[v][1] = (PetscReal)j / (PetscReal)cells;
     domain->place[v] = inner ? NODE_INNER : NODE_BOUNDARY;
     domain->unknown[v] = inner ? domain->size : -1;
-    if (inner) PetscCall(PetscArraycpy(domain->point[domain->size++], mesh->point[v], 3));
+    if (inner) PetscCall(PetscArraycpy(domain->point[domain->size], mesh->point[v], 3));
+    domain->size += inner;
     if (i == cells || j == cells) continue;
     const PetscInt corner[] = {v, v + 1, v + side + 1, v + side};
     mesh->type[cell] = GMSH_QUADRILATERAL;

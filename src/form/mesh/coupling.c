@@ -39,7 +39,7 @@ static void Extend(SGCoupling *coupling, const PetscInt row[], PetscInt k, uint6
   const PetscInt field = SGFieldsFind(coupling->fields, key);
 
   if (field < 0) return;
-  if (k == coupling->factors) {
+  if (k >= coupling->factors) {
     coupling->column[coupling->count] = field;
     coupling->value[coupling->count++] = value;
     return;

@@ -203,7 +203,7 @@ static PetscErrorCode Spread(const SGLocalRows *local, const SGFace *face, Petsc
 PetscErrorCode SGOrderingFromGraph(const SGLocalRows *local, SGOrdering *ordering)
 {
   SGFace face = {{0, 0}, {0, 0}};
-  PetscInt inner, dim, *faceRows = NULL;
+  PetscInt inner = 0, dim = 0, *faceRows = NULL;
   SGSurface surface;
 
   PetscFunctionBegin;
