@@ -1,6 +1,4 @@
-petscsg_add_programs(bench LIBRARIES petscsg_internal)
-target_link_libraries(bench_accuracy PRIVATE examples_support)
+petscsg_add_programs(bench LIBRARIES examples_support petscsg_internal)
 foreach(name parametric mesh_sums)
-  target_link_libraries(bench_${name} PRIVATE examples_support)
   target_include_directories(bench_${name} PRIVATE ${PROJECT_SOURCE_DIR}/examples)
 endforeach()
