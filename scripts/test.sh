@@ -10,9 +10,10 @@ source "$(dirname "$0")/environment.sh"
 
 folders=(include src examples tests bench scripts)
 
+# Each test links the whole library, which gold does four times as fast as the default linker.
 configure() {
   cmake -S . -B "build/$1" -G Ninja -DPETSCSG_BUILD_TESTS=ON -DPETSCSG_WERROR=ON -DPETSCSG_PRECOMPILE=ON "${@:2}" \
-    --log-level=WARNING
+    -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=gold --log-level=WARNING
 }
 
 run_suite() {
