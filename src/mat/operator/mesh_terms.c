@@ -79,7 +79,7 @@ PetscErrorCode MatSGOperatorAddMeshTerm(Mat A, PetscInt test, PetscInt trial, Pe
   Mat_SGOperator *op;
 
   PetscFunctionBegin;
-  SGBeginChecks(A);
+  SGBeginChecks(A, matrices && terms > 0 ? matrices[0] : NULL);
   PetscCall(SGOperatorGet(A, &op));
   const SGSpace space = op->on.space;
   PetscCall(SGCheckMeshOperand(space, test));
