@@ -94,6 +94,9 @@ static PetscErrorCode MisuseOperator(DM fresh, DM dm, Vec u)
                                      NULL));
   Misuse(MatSGOperatorAddFunctionTerm(Ready(A, bare), DMSG_VALUE, Unless(2, DMSG_VALUE), Function(), NULL));
 
+  const PetscBool none[] = {PETSC_FALSE, PETSC_FALSE}, first[] = {PETSC_TRUE, PETSC_FALSE};
+  Misuse(DMSGCreatePartialClosure(Typed(dm), Same(none, Pointer(first)), Pointer(none), Pointer(&closure)));
+  PetscCall(DMDestroy(&closure));
   Misuse(DMSGCreateClosure(Typed(dm), Pointer(&closure)));
   PetscCall(DMCreateGlobalVector(closure, &whole));
   Misuse(DMSGInterpolateBoundary(Ready(dm, fresh), Function(), NULL, Vector(whole)));
