@@ -19,7 +19,9 @@ def mesh(folder: Path, name: str, width: float, *options: str) -> Path:
 
 
 def solve(*options: object, ranks: int = 1) -> dict[str, float]:
-    command = [sys.argv[2], "-n", str(ranks), sys.argv[3], "-pc_type", "sgcombi", *map(str, options)]
+    # A streamed run has no KSP, and a debug PETSc would list its option as unused.
+    command = [sys.argv[2], "-n", str(ranks), sys.argv[3], "-pc_type", "sgcombi", "-options_left", "0",
+               *map(str, options)]
     output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
     result = {key: float(value) for key, value in (line.split(": ") for line in output.splitlines())}
     assert result["iterations"] == 1 if "energy" in result else "-stream" in options, result
