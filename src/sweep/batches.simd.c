@@ -74,19 +74,20 @@ static void FlushBundles(State *state)
 /* Queues the poles in columns firstColumn onwards of slabs firstSlab onwards. */
 static void Queue(State *state, const SGPoleSet *set, PetscInt firstSlab, PetscInt firstColumn)
 {
-  const SGTile *tile = &state->inPlace;
+  /* Copies, since the compiler must assume that the stores below change the originals. */
+  const PetscInt top = state->inPlace.top, arrays = state->sweep->arrays, inner = set->inner;
 
   for (PetscInt slab = firstSlab; slab < set->outer; slab++) {
     Locate(state, set, slab);
-    for (PetscInt column = firstColumn; column < set->inner; column++) {
+    for (PetscInt column = firstColumn; column < inner; column++) {
       const size_t bundle = (size_t)state->queued / SG_LANES, lane = (size_t)state->queued % SG_LANES;
 
-      for (PetscInt f = 0; f < state->sweep->arrays; f++) {
-        SGLanePlace *place = &state->queue[f][bundle * tile->top];
+      for (PetscInt f = 0; f < arrays; f++) {
+        SGLanePlace *place = &state->queue[f][bundle * top];
 
-        for (PetscInt l = 1; l <= tile->top; l++, place++) {
-          place->first[lane] = tile->first[f][l] + column;
-          place->stride[lane] = set->inner;
+        for (PetscInt l = 1; l <= top; l++, place++) {
+          place->first[lane] = state->inPlaceLevels.first[f][l] + column;
+          place->stride[lane] = inner;
         }
       }
       if (++state->queued == state->capacity * SG_LANES) FlushBundles(state);
