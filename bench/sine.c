@@ -35,7 +35,7 @@ static void DrawBlock(PetscInt dim, PetscInt level, uint64_t seed, Work *w)
     refinements -= refines;
     directions -= !refines;
     if (!bits || (refines && refinements)) continue;
-    w->side[sides++] = (SGSineSide){0, bits + 1, low, bits, 0};
+    w->side[sides++] = (SGSineSide){0, bits + 1, low, bits, 0, (PetscInt)1 << low};
     low += bits;
     bits = 0;
   }
@@ -92,13 +92,13 @@ int main(int argc, char **argv)
              "Use a positive dimension, and a level from %d to %d", SG_MAX_LANE_BITS + 1, MOST_SIDES);
   const PetscInt top[] = {level, level, level};
   w.size = PetscMax(1 << (level - 1), LEAST_SIZE);
-  w.in = fftw_alloc_real(5 * (size_t)w.size + 4 * (size_t)SG_MAX_LANES + SGSineBasisSize(top));
+  w.in = fftw_alloc_real(5 * (size_t)w.size + 4 * (size_t)SG_MAX_LANES + SGSineBasisSize(SG_SINES, top));
   PetscCheck(w.in, PETSC_COMM_SELF, PETSC_ERR_MEM, "Out of memory; lower the level");
   double *const allocated = w.in;
   w.in += -(uintptr_t)w.in / sizeof(double) % SG_MAX_LANES; /* to a cache line, as in a Vec */
   w.out = w.in + w.size;
   w.scratch = w.out + 2 * (size_t)w.size;
-  SGSineBasisInitialize(top, w.scratch + SGSineBoxScratch(w.size), &w.basis);
+  SGSineBasisInitialize(SG_SINES, top, w.scratch + SGSineBoxScratch(w.size), &w.basis);
   for (int sample = 0; sample < SAMPLES; sample++) {
     double least[METHODS] = {INFINITY, INFINITY, INFINITY, INFINITY};
 

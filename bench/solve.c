@@ -1,5 +1,6 @@
 /* Times a solve of the Poisson problem on fresh memory, the same again on memory that the process already has, and
-   then its parts, beside VecAXPY on vectors of the same length. With -rounds 0 it stops after the first. */
+   then its parts, beside VecAXPY on vectors of the same length. With -rounds 0 it stops after the first. The DM's
+   options set the sides. */
 #include <petscsg.h>
 #include <malloc.h>
 #include <sys/resource.h>
@@ -41,6 +42,7 @@ static PetscErrorCode Solve(PetscInt dim, PetscInt level, Problem *p, double *se
   PetscFunctionBegin;
   *seconds = -Now();
   PetscCall(DMSGCreate(PETSC_COMM_WORLD, dim, level, &p->dm));
+  PetscCall(DMSetFromOptions(p->dm));
   PetscCall(DMCreateMatrix(p->dm, &p->A));
   PetscCall(MatCreateVecs(p->A, &p->x, &p->b));
   *seconds += Now();

@@ -34,7 +34,7 @@ static SGSineBox MakeBox(PetscInt ends, SGSineSide side[])
 
   for (int low = 0, bit = 0; ends >> bit; bit++) {
     if (!(ends >> bit & 1)) continue;
-    side[box.sides] = (SGSineSide){box.sides, bit - low + 2, low, bit - low + 1, 0};
+    side[box.sides] = (SGSineSide){box.sides, bit - low + 2, low, bit - low + 1, 0, (PetscInt)1 << low};
     box.transformed = ++box.sides;
     low = bit + 1;
     box.size = (PetscInt)1 << low;
@@ -56,7 +56,7 @@ static double TransformEntry(const SGSineBox *box, PetscInt mode, PetscInt node)
 
 static PetscErrorCode CheckTransform(const SGSineBasis *basis, const SGSineBox *box, PetscBool synthesise)
 {
-  static double in[SIZE], copy[SIZE], out[SIZE], scratch[2 * (SIZE + SG_MAX_LANES)];
+  static double in[SIZE], copy[SIZE], out[SIZE], scratch[2 * (SIZE + 2 * SG_MAX_LANES)];
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < SIZE; i++) in[i] = copy[i] = i < box->size ? SeededUniform(0, i) - 0.5 : 0;
@@ -79,8 +79,9 @@ static PetscErrorCode CheckTransform(const SGSineBasis *basis, const SGSineBox *
 /* The couplings of a box's first side with its ancestors, entry by entry. Those of level l lie from l * SIZE on. */
 static PetscErrorCode CheckCoupling(const SGSineBasis *basis, SGSineSide side, PetscInt size)
 {
-  static double modes[2][SIZE], ancestors[2][TOP * SIZE], scratch[2 * (SIZE + SG_MAX_LANES)];
+  static double modes[2][SIZE], ancestors[2][TOP * SIZE], scratch[2 * (SIZE + 2 * SG_MAX_LANES)];
   const double alpha = 0.01;
+  const SGSineDirection direction = {basis, alpha};
   PetscInt offset[TOP];
   const SGSineBox box = {size, 1, 0, &side, offset};
 
@@ -90,8 +91,8 @@ static PetscErrorCode CheckCoupling(const SGSineBasis *basis, SGSineSide side, P
     for (PetscInt l = 1; l < side.level; l++)
       for (PetscInt i = offset[l - 1] = l * SIZE; i < l * SIZE + PetscMax(size, SG_MAX_LANES); i++)
         ancestors[0][i] = ancestors[1][i] = SeededUniform(3, i);
-    if (gives) SGSineGiveToAncestors(basis, &alpha, &box, modes[0], ancestors[0], scratch);
-    else SGSineTakeFromAncestors(basis, &alpha, &box, ancestors[0], modes[0], scratch);
+    if (gives) SGSineGiveToAncestors(&direction, &box, modes[0], ancestors[0], scratch);
+    else SGSineTakeFromAncestors(&direction, &box, ancestors[0], modes[0], scratch);
     for (PetscInt i = 0; i < size; i++) {
       const PetscInt slot = side.first + Slot(&side, i), inner = i & (((PetscInt)1 << side.low) - 1);
 
@@ -120,8 +121,8 @@ PetscErrorCode RunTests(void)
   double *storage;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(SGSineBasisSize(top), &storage));
-  SGSineBasisInitialize(top, storage, &basis);
+  PetscCall(PetscMalloc1(SGSineBasisSize(SG_SINES, top), &storage));
+  SGSineBasisInitialize(SG_SINES, top, storage, &basis);
   /* Every shape up to 64 entries, and then one long direction after every shape up to 8. */
   for (PetscInt k = 0; k < 64 + 8 * (BITS - 6); k++) {
     SGSineBox box = MakeBox(k < 64 ? k : k % 8 + (64 << (k - 64) / 8), side);
@@ -134,8 +135,8 @@ PetscErrorCode RunTests(void)
   for (int low = 0; low < 5; low++) {
     for (int bits = 0; bits < 7; bits++) {
       for (int outer = 0; outer < 3 && bits; outer++)
-        PetscCall(CheckCoupling(&basis, (SGSineSide){0, bits + 1, low, bits, 0}, 1 << (low + bits + outer)));
-      PetscCall(CheckCoupling(&basis, (SGSineSide){0, bits + 4, low, bits, 5 << bits}, 1 << (low + bits)));
+        PetscCall(CheckCoupling(&basis, (SGSineSide){0, bits + 1, low, bits, 0, 1 << low}, 1 << (low + bits + outer)));
+      PetscCall(CheckCoupling(&basis, (SGSineSide){0, bits + 4, low, bits, 5 << bits, 1 << low}, 1 << (low + bits)));
     }
   }
   PetscCall(PetscFree(storage));

@@ -27,7 +27,7 @@ static PetscErrorCode SetUp(SGAxis axis, PETSC_UNUSED const SGHierarchySettings 
   }
   axis->unitMass = SGUnitMass(&axis->interval);
   axis->decay = 1.0 / 16; /* the error of linear elements is of order h^2 */
-  axis->hasSineBasis = (PetscBool)(axis->gensys.size[1] == 1);
+  axis->hasSineBasis = PETSC_TRUE;
   axis->data = &axis->interval;
   return PETSC_SUCCESS;
 }

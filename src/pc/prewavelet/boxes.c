@@ -1,6 +1,7 @@
 /* A whole block is one box. Part of one is cut into the largest that fit. In the order of the aliasing tree a box's
    ancestors in any direction are again boxes, so a rank can fetch them without holding whole poles. */
 #include "pc/prewavelet/boxes.h"
+#include "layout/shape.h"
 #include "pc/prewavelet/shared.h"
 #include "sys/check.h"
 
@@ -27,29 +28,45 @@ static PetscErrorCode MarkPadding(Builder *build, PetscInt offset)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes whole vectors at the end of the arrays of ancestors. */
+/* Takes whole vectors at the end of the arrays of ancestors. Rows that are no power of two are read beyond their end.
+ */
 static PetscErrorCode Keep(Builder *build, PetscInt size)
 {
+  const PetscInt start = build->boxes->kept, slack = build->boxes->swept ? SG_MAX_LANES : 0;
+
   PetscFunctionBeginHot;
-  if (build->boxes->kept > PETSC_MAX_INT - 2 * SG_MAX_LANES - size) build->overflows = PETSC_TRUE;
-  else build->boxes->kept += (size + SG_MAX_LANES - 1) / SG_MAX_LANES * SG_MAX_LANES;
-  if (size % SG_MAX_LANES) PetscCall(MarkPadding(build, build->boxes->kept - SG_MAX_LANES));
+  if (start > PETSC_MAX_INT - 3 * SG_MAX_LANES - size) {
+    build->overflows = PETSC_TRUE;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  build->boxes->kept += (size + slack + SG_MAX_LANES - 1) / SG_MAX_LANES * SG_MAX_LANES;
+  for (PetscInt at = start + size / SG_MAX_LANES * SG_MAX_LANES; at < build->boxes->kept; at += SG_MAX_LANES)
+    PetscCall(MarkPadding(build, at));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The size of the box that begins at an unknown of a piece. */
-static PetscInt BoxSize(const SGPiece *piece, PetscInt first)
+static PetscInt BoxSize(SGPartition partition, const SGPiece *piece, PetscInt first)
 {
-  const PetscInt fits = (PetscInt)1 << (63 - __builtin_clzll(piece->first + piece->size - first));
+  PetscInt size = 1;
+  SGShape shape;
 
-  return first ? PetscMin(fits, first & -first) : fits;
+  if (piece->size == SGBlockSize(partition, piece->block)) return piece->size;
+  SGGetShape(partition, piece->block, &shape);
+  for (PetscInt k = 0; k < shape.count; k++) {
+    const PetscInt factor = shape.level[k] == 1 ? shape.size[k] : 2;
+
+    for (const PetscInt whole = size * shape.size[k]; size < whole; size *= factor)
+      if (first % (size * factor) || size * factor > piece->first + piece->size - first) return size;
+  }
+  return size;
 }
 
 /* The offset of an ancestor, which becomes a ghost unless the rank has it. */
 static PetscErrorCode Place(Builder *build, PetscInt stage, SGPiece needed, PetscInt *offset)
 {
   const SGPiece *own = build->piece[needed.block] < 0 ? NULL : &build->layout->piece[build->piece[needed.block]];
-  const PetscBool whole = needed.size == (PetscInt)1 << stage ? PETSC_TRUE : PETSC_FALSE;
+  const PetscBool whole = needed.size == SGBlockSize(build->layout->partition, needed.block) ? PETSC_TRUE : PETSC_FALSE;
   SGPiece *wanted;
 
   PetscFunctionBeginHot;
@@ -66,25 +83,45 @@ static PetscErrorCode Place(Builder *build, PetscInt stage, SGPiece needed, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Adds the side for a block's refinement number e, whose slots are counted by the bits of the block's index from low
-   on. A level down, the refinement keeps its number. */
-static PetscErrorCode AddSide(Builder *build, PetscInt stage, SGPiece box, PetscInt e, PetscInt low, PetscBool *ghosts)
+/* The part of an ancestor that a box meets, if the box is only part of its block. The ancestor lies at a distance down
+   the side, whose slots are "stride" apart in both blocks. */
+static SGPiece FindAncestor(SGPartition partition, SGPiece box, SGSineSide side, PetscInt stride, PetscInt distance,
+                            PetscInt block)
 {
-  const SGLevelSet set = build->layout->set;
+  const PetscInt level = side.level - distance, rows = partition->extent[side.direction].size[level];
+  const PetscInt slab = box.first / stride >> (side.level - 1);
+  const PetscInt row = level > 1 ? side.first >> distance : PetscMin(side.first >> (distance - 1), rows - 1);
+  const PetscInt count = side.bits == side.level - 1 ? rows : (PetscInt)1 << PetscMax(side.bits - distance, 0);
+
+  return (SGPiece){block, (slab * rows + row) * stride + box.first % stride, (box.size >> side.bits) * count, 0};
+}
+
+/* Adds the side for a block's refinement number e, whose slots are "stride" apart. A level down, the refinement keeps
+   its number. */
+static PetscErrorCode AddSide(Builder *build, PetscInt stage, SGPiece box, PetscInt e, PetscInt stride,
+                              PetscBool *ghosts)
+{
+  const SGPartition partition = build->layout->partition;
+  const SGLevelSet set = partition->set;
   const SGRefinement *r = &set->refinement[set->start[box.block] + e];
-  const PetscInt sizeBits = __builtin_ctzll(box.size), bits = PetscClipInterval(sizeBits - low, 0, r->level - 1);
-  const PetscInt before = box.first & (((PetscInt)1 << low) - 1);
+  const PetscBool whole = box.size == SGBlockSize(partition, box.block) ? PETSC_TRUE : PETSC_FALSE;
+  const PetscInt columns = PetscMin(stride, box.size), low = __builtin_ctzll(columns);
+  const SGSineSide side = {r->direction,
+                           r->level,
+                           low,
+                           PetscMin(__builtin_ctzll(box.size) - low, r->level - 1),
+                           whole ? 0 : box.first / stride & (((PetscInt)1 << (r->level - 1)) - 1),
+                           columns};
 
   PetscFunctionBeginHot;
-  *build->nextSide++ = (SGSineSide){r->direction, r->level, PetscMin(low, sizeBits), bits,
-                                    box.first >> low & (((PetscInt)1 << (r->level - 1)) - 1)};
+  *build->nextSide++ = side;
   if (low < SG_MAX_LANE_BITS) build->boxes->top[low] = PetscMax(build->boxes->top[low], r->level);
   for (PetscInt distance = 1, block = box.block; distance < r->level; distance++) {
     PetscInt *offset = &build->nextAncestor[r->level - distance - 1];
 
     block = set->refinement[set->start[block] + e].below;
-    const SGPiece needed = {block, box.first >> (low + distance) << low | before, box.size >> PetscMin(distance, bits),
-                            0};
+    const SGPiece needed = whole ? (SGPiece){block, 0, SGBlockSize(partition, block), 0}
+                                 : FindAncestor(partition, box, side, stride, distance, block);
     PetscCall(Place(build, stage - distance, needed, offset));
     if (*offset >= build->boxes->firstGhost) *ghosts = PETSC_TRUE;
   }
@@ -95,20 +132,24 @@ static PetscErrorCode AddSide(Builder *build, PetscInt stage, SGPiece box, Petsc
 static PetscErrorCode MakeBox(Builder *build, PetscInt stage, const SGPiece *piece, PetscInt first, SGPlacedBox *box,
                               PetscBool *ghosts)
 {
-  const SGLevelSet set = build->layout->set;
-  const SGRefinement *r = set->refinement + set->start[piece->block];
-  const PetscInt size = BoxSize(piece, first), sides = set->start[piece->block + 1] - set->start[piece->block];
+  const SGPartition partition = build->layout->partition;
+  const PetscBool swept = build->boxes->swept;
+  const PetscInt size = BoxSize(partition, piece, first);
+  const PetscInt sides = partition->set->start[piece->block + 1] - partition->set->start[piece->block];
+  SGShape shape;
 
   PetscFunctionBeginHot;
-  *box = (SGPlacedBox){{size, sides, sides, build->nextSide, build->nextAncestor},
+  *box = (SGPlacedBox){{size, sides, swept ? 0 : sides, build->nextSide, build->nextAncestor},
                        piece->offset + first - piece->first,
                        build->own[piece->block] + first - piece->first,
-                       size < (PetscInt)1 << stage ? PETSC_TRUE : PETSC_FALSE};
-  if (box->shared) box->sine.transformed = SGSharedBlockSidesAtHome(build->layout->partition, piece->block);
+                       !swept && size < SGBlockSize(partition, piece->block) ? PETSC_TRUE : PETSC_FALSE};
+  if (box->shared) box->sine.transformed = SGSharedBlockSidesAtHome(partition, piece->block);
   *ghosts = PETSC_FALSE;
-  for (PetscInt e = 0, low = 0; e < sides; low += r[e++].level - 1)
-    PetscCall(AddSide(build, stage, (SGPiece){piece->block, first, size, 0}, e, low, ghosts));
-  build->boxes->flops += (double)size * (double)(4 * stage + 10 * sides + 2);
+  SGGetShape(partition, piece->block, &shape);
+  for (PetscInt k = 0, e = 0, stride = 1; k < shape.count; stride *= shape.size[k++])
+    if (shape.level[k] > 1)
+      PetscCall(AddSide(build, stage, (SGPiece){piece->block, first, size, 0}, e++, stride, ghosts));
+  build->boxes->flops += (double)size * (double)((swept ? 0 : 4 * stage) + 10 * sides + 2);
   build->boxes->largest = PetscMax(build->boxes->largest, size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -141,20 +182,23 @@ static PetscErrorCode MakeStage(Builder *build, PetscInt stage, PetscInt count, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Lists the pieces by stage and then as they lie in a Vec, so that memory is read in streams. */
+/* Lists the pieces by stage and then as they lie in a Vec, so that memory is read in streams. Until then "own" holds
+   each piece's stage. */
 static void OrderPieces(const Builder *build, PetscInt stageStart[], PetscInt order[])
 {
   const SGLayout layout = build->layout;
 
   for (PetscInt b = 0; b < layout->set->blocks; b++) build->piece[b] = -1;
-  for (PetscInt s = 0, k = 0; s < layout->set->stages; s++)
-    for (stageStart[s + 1] = k; k < layout->pieces && layout->piece[k].block < layout->set->stageStart[s + 1]; k++)
+  for (PetscInt s = 0, k = 0; s < layout->set->stages; s++) {
+    for (stageStart[s + 1] = k; k < layout->pieces && layout->piece[k].block < layout->set->stageStart[s + 1]; k++) {
       build->piece[layout->piece[k].block] = k;
+      build->own[layout->piece[k].block] = s;
+    }
+  }
   for (PetscInt k = 0; k < layout->set->blocks; k++) {
     const PetscInt b = layout->partition->homeOrder[k];
 
-    if (build->piece[b] >= 0)
-      order[stageStart[__builtin_ctzll(SGBlockSize(layout->partition, b)) + 1]++] = build->piece[b];
+    if (build->piece[b] >= 0) order[stageStart[build->own[b] + 1]++] = build->piece[b];
   }
 }
 
@@ -174,7 +218,8 @@ static PetscErrorCode Allocate(Builder *build, const PetscInt stageStart[], cons
 
       build->own[piece->block] = boxes->kept;
       if (s + 1 < set->stages) PetscCall(Keep(build, piece->size));
-      for (PetscInt first = piece->first; first < piece->first + piece->size; first += BoxSize(piece, first), count++) {
+      for (PetscInt first = piece->first; first < piece->first + piece->size;
+           first += BoxSize(build->layout->partition, piece, first), count++) {
         sides += set->start[piece->block + 1] - set->start[piece->block];
         ancestors += s;
       }
@@ -220,7 +265,7 @@ PetscErrorCode SGBoxesCreate(SGLayout layout, SGBoxes *boxes)
   PetscInt *stageStart, *order;
 
   PetscFunctionBegin;
-  *boxes = (SGBoxes){0};
+  *boxes = (SGBoxes){.swept = layout->partition->coarsest[set->dim] > 1 ? PETSC_TRUE : PETSC_FALSE};
   for (PetscInt p = 0; p < set->dim; p++) boxes->top[0] = PetscMax(boxes->top[0], set->top[p]);
   PetscCall(PetscCalloc6(set->blocks, &build.piece, set->blocks, &build.own, set->blocks, &build.ghost, set->stages,
                          &build.wanted, set->stages + 1, &stageStart, layout->pieces, &order));

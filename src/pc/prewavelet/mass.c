@@ -36,7 +36,7 @@ PetscErrorCode SGMassScalingSetUp(PC_SGPrewavelet *pw, PetscScalar diagonal[])
     PetscCall(SGPointwiseSetUp(&pw->model, fabs(SGLeastReaction(pw->model.exact)) + pw->foreign, &weight,
                                &pw->pointwise, diagonal));
   if (pw->pointwise.varies) PetscCall(SGPointwiseCreateScaling(&pw->model, &pw->pointwise, &weight, &pw->scaling));
-  PetscCall(SGAddShift(pw, NULL, pw->model.shift / SGSpaceUnitMass(space), &weight, diagonal));
+  PetscCall(SGAddShift(pw, pw->model.shift / SGSpaceUnitMass(space), &weight, diagonal));
   PetscCall(SGTableDestroy(&weight));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,7 +15,7 @@ static PetscErrorCode PCReset_SGPrewavelet(PC pc)
   PetscCall(VecDestroy(&pw->inverse));
   PetscCall(VecDestroy(&pw->scaling));
   PetscCall(SGMassScalingDestroy(pw));
-  PetscCall(PetscFree(pw->sineStorage));
+  for (int kind = 0; kind < SG_SINE_KINDS; kind++) PetscCall(PetscFree(pw->sineStorage[kind]));
   PetscCall(SGBoxesDestroy(&pw->boxes));
   PetscCall(SGSharedBlocksDestroy(&pw->shared));
   PetscCall(PetscObjectCompose((PetscObject)pc, "SGPrewavelet_Mat", NULL));
@@ -153,9 +153,6 @@ static PetscErrorCode PCView_SGPrewavelet(PC pc, PetscViewer viewer)
   if (pc->setupcalled && pw->alongPoles)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  pointwise along the spectral axes%s\n",
                                      pw->model.on.space->orthonormal ? "" : ", and type mass along the others"));
-  else if (pc->setupcalled && pw->used != pw->type)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  falls back to type %s: the sine transform needs Dirichlet sides\n",
-                                     PCSGPrewaveletTypes[pw->used]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

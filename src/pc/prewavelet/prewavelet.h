@@ -22,11 +22,11 @@ typedef struct {
   void **storage;                /* of those */
   PetscInt directions;
   SGPointwise pointwise;
-  SGSineBasis sine;
-  void *sineStorage;
+  SGSineBasis sine[SG_SINE_KINDS];
+  void *sineStorage[SG_SINE_KINDS]; /* NULL for a kind that no direction has */
   SGBoxes boxes;
   SGSharedBlocks shared;
-  double alpha[SG_MAX_DIM]; /* each direction's factor of the sine basis's stiffness */
+  SGSineDirection direction[SG_MAX_DIM];
 } PC_SGPrewavelet;
 
 /* Each set-up fills the diagonal, which the caller inverts. In an application x may be loads. */
@@ -38,7 +38,7 @@ PETSC_INTERN PetscErrorCode SGGaussSeidelSetUp(PC_SGPrewavelet *pw, PetscScalar 
 PETSC_INTERN PetscErrorCode SGGaussSeidelApply(const PC_SGPrewavelet *pw, const PetscScalar inverse[],
                                                const PetscScalar loads[], PetscScalar x[]);
 
-/* Adds a multiple of the identity to a diagonal: for each sine mode, or with sine NULL for each prewavelet. Overwrites
-   the table. */
-PETSC_INTERN PetscErrorCode SGAddShift(const PC_SGPrewavelet *pw, const SGSineBasis *sine, PetscReal shift,
-                                       SGTable *table, PetscScalar diagonal[]);
+/* Adds a multiple of the identity to a diagonal: for each sine mode under type sgs, and else for each prewavelet.
+   Overwrites the table. */
+PETSC_INTERN PetscErrorCode SGAddShift(const PC_SGPrewavelet *pw, PetscReal shift, SGTable *table,
+                                       PetscScalar diagonal[]);

@@ -40,7 +40,8 @@ static void AddPart(Builder *build, SGPartition partition, PetscInt block, Petsc
     for (PetscInt e = first, low = depth < SG_MAX_LANES ? 0 : __builtin_ctzll(columns); e < end; e++) {
       const SGRefinement *r = &set->refinement[e];
 
-      shared->side[build->sides + e - first] = (SGSineSide){r->direction, r->level, low, r->level - 1, 0};
+      shared->side[build->sides + e - first] =
+          (SGSineSide){r->direction, r->level, low, r->level - 1, 0, (PetscInt)1 << low};
       if (low < SG_MAX_LANE_BITS) build->top[low] = PetscMax(build->top[low], r->level);
       low += r->level - 1;
     }

@@ -2,8 +2,7 @@
 #include "pc/prewavelet/prewavelet.h"
 #include "simd/stream.h"
 
-PetscErrorCode SGAddShift(const PC_SGPrewavelet *pw, const SGSineBasis *sine, PetscReal shift, SGTable *table,
-                          PetscScalar diagonal[])
+PetscErrorCode SGAddShift(const PC_SGPrewavelet *pw, PetscReal shift, SGTable *table, PetscScalar diagonal[])
 {
   const SGSpace space = pw->model.on.space;
   const SGLayout layout = space->increments;
@@ -15,6 +14,10 @@ PetscErrorCode SGAddShift(const PC_SGPrewavelet *pw, const SGSineBasis *sine, Pe
     const PetscInt top = space->set->top[p];
     SGFactor mass;
 
+    if (pw->used == PCSG_PREWAVELET_SGS) {
+      SGSineSquaredLengths(pw->direction[p].basis, top, table->level[p][1]);
+      continue;
+    }
     PetscCall(SGFactorCreateMass(space->axis[p], top, &mass));
     PetscCall(SGFactorDiagonal(mass, SG_PREWAVELET, top, table->level[p][1]));
     PetscCall(SGFactorDestroy(&mass));
@@ -22,10 +25,7 @@ PetscErrorCode SGAddShift(const PC_SGPrewavelet *pw, const SGSineBasis *sine, Pe
       const PetscInt n = layout->partition->extent[p].size[l];
       PetscScalar *weight = table->level[p][l];
 
-      for (PetscInt i = 0; i < n; i++)
-        weight[i] = sine     ? PetscSqr(sine->scale[n + i]) * (double)n / (i == n - 1 ? 1 : 2)
-                    : l == 1 ? 1
-                             : space->axis[p]->unitMass / weight[i];
+      for (PetscInt i = 0; i < n; i++) weight[i] = l == 1 ? 1 : space->axis[p]->unitMass / weight[i];
     }
   }
   PetscCall(SGLayoutBorrow(layout, layout->localSize, &term));

@@ -1,5 +1,5 @@
 /* The tables of the sine basis. A mode of angle t has nodal values (1 + 0.2 cos t) sin(k pi x) at the odd nodes of its
-   level, and -1.2 cos(t / 2) sin(k pi x) at the even ones. */
+   level, and -1.2 cos(t / 2) sin(k pi x) at the even ones; or the same with cosines. */
 #include "axis/hat/sine/sine.h"
 #include "axis/hat/interval.h"
 #include <math.h>
@@ -30,22 +30,79 @@ static void SetTwiddles(PetscInt n, double twiddle[])
   }
 }
 
+static int IsQuarterWave(SGSineKind kind)
+{
+  return kind == SG_QUARTER_WAVES || kind == SG_MIRRORED_QUARTER_WAVES;
+}
+
+/* A mode above level 1. */
+typedef struct {
+  const double *half; /* exp(i t / 2) */
+  int last, constant; /* t is 0 or pi; it is 0 */
+  double squares;     /* of its sines */
+} Wave;
+
+static inline Wave GetWave(const SGSineBasis *basis, ptrdiff_t n, ptrdiff_t slot)
+{
+  static const double one[2] = {1, 0};
+  const ptrdiff_t tree = basis->kind == SG_FOURIER ? n / 2 : IsQuarterWave(basis->kind) ? 2 * n : n;
+  const int last = (slot & (tree - 1)) == tree - 1;
+  const int constant = last && (basis->kind == SG_COSINES || (basis->kind == SG_FOURIER && slot < tree));
+
+  return (Wave){constant ? one : basis->twiddle + 2 * (tree + (slot & (tree - 1))), last, constant,
+                last ? (double)n : (double)n / 2};
+}
+
 static void SetMode(PetscInt level, PetscInt slot, PetscInt top, SGSineBasis *basis)
 {
   const PetscInt n = (PetscInt)1 << (level - 1), node = n + slot;
   const ptrdiff_t entry = SGSineLevelStart(level) + slot;
-  const double *half = basis->twiddle + 2 * (ptrdiff_t)node, cosine = Cosine(half), h = 0.5 / (double)n;
-  const int last = slot == n - 1;
-  const double mass = n == 1 ? 1 : 3 * h * Symbol(SGPrewaveletMass, cosine), squares = last ? (double)n : (double)n / 2;
-  const double scale = 1 / sqrt(mass * squares), common = scale * squares * 6 * (double)n;
-  const double odd = n == 1 ? 1 : 1 + 0.2 * cosine, even = 2 * SGPrewaveletEven * half[0];
+  const Wave wave = GetWave(basis, n, slot);
+  const double cosine = Cosine(wave.half), h = 0.5 / (double)n, mass = 3 * h * Symbol(SGPrewaveletMass, cosine);
+  const double scale = 1 / sqrt(mass * wave.squares), common = scale * wave.squares * 6 * (double)n;
+  const double odd = 1 + 0.2 * cosine, even = 2 * SGPrewaveletEven * wave.half[0];
 
   basis->scale[node] = scale;
-  basis->eigenvalue[node] = scale * common * (n == 1 ? 2 : Symbol(SGPrewaveletStiffness, cosine));
-  basis->toCoarse[entry] = scale * even;
+  basis->eigenvalue[node] = scale * common * Symbol(SGPrewaveletStiffness, cosine);
+  basis->toCoarse[entry] = wave.constant ? 0 : scale * even;
   if (level == top) return;
-  basis->toChild[0][entry] = common * (2 - 2 * half[0]) * (even + odd);
-  basis->toChild[1][entry] = last ? 0 : common * (2 + 2 * half[0]) * (even - odd);
+  basis->toChild[0][entry] = common * (2 - 2 * wave.half[0]) * (even + odd);
+  basis->toChild[1][entry] = wave.last && !wave.constant ? 0 : common * (2 + 2 * wave.half[0]) * (even - odd);
+  if (basis->passes) basis->passes[entry] = !wave.constant;
+}
+
+/* On level 1 a mode is a wave sampled at the nodes, whose phase grows by an angle from each to the next. */
+static void SetCoarsest(SGSineBasis *basis)
+{
+  static const struct {
+    int count;
+    double quarterTurns[3]; /* each mode's angle */
+    double cells[3];        /* beside each unknown, halved */
+    double phase, step;     /* of the first unknown: so many quarter turns, and so many angles */
+  } levels[SG_SINE_KINDS] = {[SG_SINES] = {1, {1}, {1}, 0, 1},
+                             [SG_COSINES] = {3, {1, 2, 0}, {0.5, 1, 0.5}, 1, 0},
+                             [SG_QUARTER_WAVES] = {2, {0.5, 2.5}, {1, 0.5}, 0, 1},
+                             [SG_MIRRORED_QUARTER_WAVES] = {2, {-0.5, -2.5}, {0.5, 1}, 0, -2},
+                             [SG_FOURIER] = {2, {2, 0}, {1, 1}, 1, 0}};
+  const int count = levels[basis->kind].count;
+
+  basis->coarsest = count;
+  basis->toCoarse[0] = basis->toChild[1][0] = 0;
+  if (basis->passes) basis->passes[0] = 1;
+  for (int mode = 0; mode < count; mode++) {
+    const double angle = M_PI_2 * levels[basis->kind].quarterTurns[mode], stiffness = 12 * (1 - cos(angle));
+    double *value = basis->coarse[mode], squares = 0;
+
+    for (int j = 0; j < count; j++) {
+      value[j] = sin(M_PI_2 * levels[basis->kind].phase + angle * (levels[basis->kind].step + j));
+      squares += levels[basis->kind].cells[j] * value[j] * value[j];
+    }
+    const double scale = 1 / sqrt((1 + cos(angle) / 2) * squares);
+    for (int j = 0; j < count; j++) value[j] *= scale;
+    basis->scale[2 - count + mode] = scale;
+    basis->eigenvalue[2 - count + mode] = scale * scale * squares * stiffness;
+    if (mode < 2) basis->toChild[mode][0] = scale * squares * stiffness;
+  }
 }
 
 /* Fills a short level's period, and clears the vector that a kernel may read beyond the last level. */
@@ -167,34 +224,72 @@ static size_t CouplingSize(PetscInt levels)
   return (size_t)SGSineLevelStart(levels + 1) + SG_MAX_LANES;
 }
 
-SG_SIMD_FUNCTION(size_t, SGSineBasisSize, (const PetscInt top[SG_MAX_LANE_BITS]), (top))
+/* Room before node 0 for the modes of level 1: a whole vector, which keeps the tables aligned. */
+enum { MARGIN = SG_MAX_LANES };
+
+static size_t TwiddleSize(SGSineKind kind, PetscInt levels)
+{
+  return (size_t)2 << (levels + IsQuarterWave(kind));
+}
+
+static int HasConstants(SGSineKind kind)
+{
+  return kind == SG_COSINES || kind == SG_FOURIER;
+}
+
+SG_SIMD_FUNCTION(size_t, SGSineBasisSize, (SGSineKind kind, const PetscInt top[SG_MAX_LANE_BITS]), (kind, top))
 {
   const PetscInt levels = Levels(top);
-  size_t size = ((size_t)4 << levels) + CouplingSize(levels) + 2 * CouplingSize(levels - 1);
+  size_t size = 2 * (MARGIN + ((size_t)1 << levels)) + TwiddleSize(kind, levels) + CouplingSize(levels) +
+                (2 + HasConstants(kind)) * CouplingSize(levels - 1);
 
+  if (kind != SG_SINES) return size;
   for (int low = 0; low < SG_LANE_BITS; low++) size += RotationSize(top[low]);
   return size + MATRICES * sizeof(SGLaneMatrix) / sizeof(double);
 }
 
 SG_SIMD_FUNCTION(void, SGSineBasisInitialize,
-                 (const PetscInt top[SG_MAX_LANE_BITS], double storage[], SGSineBasis *basis), (top, storage, basis))
+                 (SGSineKind kind, const PetscInt top[SG_MAX_LANE_BITS], double storage[], SGSineBasis *basis),
+                 (kind, top, storage, basis))
 {
   const PetscInt levels = Levels(top);
   const size_t nodes = (size_t)1 << levels;
 
-  basis->eigenvalue = storage;
-  basis->scale = storage + nodes;
-  basis->twiddle = storage + 2 * nodes;
-  basis->toCoarse = storage + 4 * nodes;
+  *basis = (SGSineBasis){.kind = kind, .eigenvalue = storage + MARGIN};
+  basis->scale = basis->eigenvalue + nodes + MARGIN;
+  basis->twiddle = basis->scale + nodes;
+  basis->toCoarse = basis->twiddle + TwiddleSize(kind, levels);
   basis->toChild[0] = basis->toCoarse + CouplingSize(levels);
   basis->toChild[1] = basis->toChild[0] + CouplingSize(levels - 1);
+  storage = basis->toChild[1] + CouplingSize(levels - 1);
+  if (HasConstants(kind)) basis->passes = storage;
   basis->twiddle[2] = 0;
   basis->twiddle[3] = 1;
-  for (PetscInt l = 1, n = 1; l <= levels; l++, n *= 2) {
-    if (n > 1) SetTwiddles(n, basis->twiddle);
-    for (PetscInt slot = 0; slot < n; slot++) SetMode(l, slot, levels, basis);
-  }
+  for (PetscInt l = 2; l <= levels + IsQuarterWave(kind); l++) SetTwiddles((PetscInt)1 << (l - 1), basis->twiddle);
+  SetCoarsest(basis);
+  for (PetscInt l = 2; l <= levels; l++)
+    for (PetscInt slot = 0; slot < (PetscInt)1 << (l - 1); slot++) SetMode(l, slot, levels, basis);
   Pad(basis->toCoarse, levels);
   for (int child = 0; child < 2; child++) Pad(basis->toChild[child], levels - 1);
-  SetLaneTables(top, basis->toChild[1] + CouplingSize(levels - 1), basis);
+  if (basis->passes) Pad(basis->passes, levels - 1);
+  if (kind == SG_SINES) SetLaneTables(top, storage, basis);
+}
+
+SG_SIMD_FUNCTION(void, SGSineSquaredLengths, (const SGSineBasis *basis, PetscInt top, double squares[]),
+                 (basis, top, squares))
+{
+  for (const double(*mode)[3] = basis->coarse; mode < basis->coarse + basis->coarsest; mode++)
+    *squares++ = PetscSqr((*mode)[0]) + PetscSqr((*mode)[1]) + PetscSqr((*mode)[2]);
+  for (ptrdiff_t n = 2; n < (ptrdiff_t)1 << top; n *= 2)
+    for (ptrdiff_t slot = 0; slot < n; slot++)
+      *squares++ = PetscSqr(basis->scale[n + slot]) * GetWave(basis, n, slot).squares;
+}
+
+SG_SIMD_FUNCTION(void, SGSineSquaredEnds, (const SGSineBasis *basis, PetscInt top, double squares[]),
+                 (basis, top, squares))
+{
+  for (ptrdiff_t node = 2 - basis->coarsest; node < 2; node++) *squares++ = PetscSqr(basis->scale[node]);
+  for (ptrdiff_t n = 2; n < (ptrdiff_t)1 << top; n *= 2)
+    for (ptrdiff_t slot = 0; slot < n; slot++)
+      *squares++ = PetscSqr(basis->scale[n + slot] * 2 * SGPrewaveletEven * GetWave(basis, n, slot).half[0]);
 }

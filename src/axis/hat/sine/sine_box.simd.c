@@ -9,6 +9,7 @@
    t + 2 pi q / R. They follow from a "rotation" by t c and a product with a matrix, "across", that is the same for all
    slots but the last. */
 #include "axis/hat/sine/sine.h"
+#include <string.h>
 
 /* Numbers that go through all the steps of the direction across before the next ones, so as to stay in L1: 16 KB, half
    of a typical one. Not measured. */
@@ -178,6 +179,10 @@ SG_INLINE void Transform(int transpose, const SGSineBasis *basis, const SGSineBo
 {
   int narrow = 0;
 
+  if (!box->transformed) {
+    if (nodal != modes) memcpy(transpose ? nodal : modes, transpose ? modes : nodal, box->size * sizeof *modes);
+    return;
+  }
   while (narrow < box->transformed && box->side[narrow].low < SG_LANE_BITS) narrow++;
   if (!transpose) TransformNarrow(0, basis, box, narrow, nodal, modes, scratch);
   for (const SGSineSide *side = box->side + narrow; side < box->side + box->transformed; side++) {
