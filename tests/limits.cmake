@@ -1,7 +1,7 @@
 # Under a cap of 2 GB, what cannot fit is refused with the cause, and before the work starts.
 function(petscsg_add_limit_test name words example)
   petscsg_add_test(limit_${name} RANKS 2 FAILS "${words}"
-                   COMMAND prlimit --as=2000000000 --cpu=10 $<TARGET_FILE:example_${example}> ${ARGN})
+                   COMMAND prlimit --as=2000000000 --cpu=5 $<TARGET_FILE:example_${example}> ${ARGN})
 endfunction()
 
 # The sanitiser reserves terabytes of addresses.

@@ -1,6 +1,7 @@
 /* The diagonal of a form with a general coefficient: each grid integrates the squares of the functions in it. */
 #include "form/general/grids.h"
 #include "form/general/subgrids.h"
+#include "sys/check.h"
 
 typedef struct {
   SGLayout layout;
@@ -84,7 +85,9 @@ PetscErrorCode SGSubgridDiagonal(SGSpace space, SGBasis basis, SGIntegrand *inte
   PetscFunctionBegin;
   PetscCall(SGSpaceGetLayout(space, basis, &layout));
   PetscCall(SGGridsOpen(space, integrand, SG_INTEGRATE_SQUARES, basis, &grids));
-  PetscCall(SGGridsClose(&grids, AddGrids(&grids, layout, scale, diagonal)));
+  const PetscErrorCode code = SGShareErrorCode(space->comm, AddGrids(&grids, layout, scale, diagonal));
+  PetscCall(SGGridsClose(&grids));
+  PetscCall(code);
   PetscCall(VecAssemblyBegin(diagonal));
   PetscCall(VecAssemblyEnd(diagonal));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,7 +4,7 @@
 #include "sys/check.h"
 #include "sys/progress.h"
 
-static PetscErrorCode Free(SGGrids *grids)
+PetscErrorCode SGGridsClose(SGGrids *grids)
 {
   PetscFunctionBegin;
   for (PetscInt i = 0; i < grids->space->dim * grids->levels; i++) PetscCall(SGLineDestroy(&grids->line[i]));
@@ -39,16 +39,8 @@ PetscErrorCode SGGridsOpen(SGSpace space, SGIntegrand *integrand, SGIntegrals in
   PetscCall(PetscCalloc2(space->set->blocks, &grids->coefficient, space->dim * grids->levels, &grids->line));
   SGCombinationCoefficients(space->set, grids->coefficient);
   const PetscErrorCode code = Survey(grids);
-  if (code) PetscCall(Free(grids));
+  if (code) PetscCall(SGGridsClose(grids));
   PetscCall(code);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGGridsClose(SGGrids *grids, PetscErrorCode code)
-{
-  PetscFunctionBegin;
-  PetscCall(Free(grids));
-  SGCallAll(grids->space->comm, code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

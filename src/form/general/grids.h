@@ -26,10 +26,10 @@ typedef struct {
   PetscScalar *value;
 } SGGridIntegrals;
 
-/* Collective. Closing takes the outcome of this rank's work, and shares a failure. */
+/* Opening is collective. */
 PETSC_INTERN PetscErrorCode SGGridsOpen(SGSpace space, SGIntegrand *integrand, SGIntegrals integrals, SGBasis basis,
                                         SGGrids *grids);
-PETSC_INTERN PetscErrorCode SGGridsClose(SGGrids *grids, PetscErrorCode code);
+PETSC_INTERN PetscErrorCode SGGridsClose(SGGrids *grids);
 
 /* The line of each direction of a grid, which the grids keep. Not collective. */
 PETSC_INTERN PetscErrorCode SGGridsGetLines(const SGGrids *grids, PetscInt block, const SGLine *line[]);

@@ -116,8 +116,9 @@ PetscErrorCode SGPointFormCreate(SGSpace space, SGIntegrand *integrand, SGPointF
   FindPasses(form);
   PetscCall(SGGridsOpen(space, integrand, SG_INTEGRATE_PAIRS, SG_GENSYS, &grids));
   PetscErrorCode code = PlanShares(&grids, form);
-  if (!code) code = IntegrateShares(&grids, form);
-  PetscCall(SGGridsClose(&grids, code));
+  if (!code) code = SGShareErrorCode(space->comm, IntegrateShares(&grids, form));
+  PetscCall(SGGridsClose(&grids));
+  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -128,8 +128,8 @@ static PetscErrorCode AllocateRows(const SGGrids *grids, Rows *rows)
   PetscCall(SGCheckMemory(gensys->comm, copies * entries * (sizeof(PetscInt) + sizeof(PetscScalar)),
                           "A term with a general coefficient", remedy));
   for (PetscInt i = 0; i < gensys->localSize; i++) rows->start[i + 1] += rows->start[i];
-  PetscCall(PetscMalloc1((size_t)entries + 1, &rows->column));
-  PetscCall(PetscMalloc1((size_t)entries + 1, &rows->value));
+  SGCallAll(gensys->comm, PetscMalloc1((size_t)entries + 1, &rows->column));
+  SGCallAll(gensys->comm, PetscMalloc1((size_t)entries + 1, &rows->value));
   PetscCall(PetscMalloc1(longest, &rows->source));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -142,8 +142,8 @@ PetscErrorCode SGSubgridStencils(SGSpace space, SGIntegrand *integrand, Mat *ste
   PetscFunctionBegin;
   PetscCall(SGGridsOpen(space, integrand, SG_INTEGRATE_PAIRS, SG_GENSYS, &grids));
   PetscErrorCode code = AllocateRows(&grids, &rows);
-  if (!code) code = FillRows(&grids, &rows);
-  code = SGGridsClose(&grids, code);
+  if (!code) code = SGShareErrorCode(space->comm, FillRows(&grids, &rows));
+  PetscCall(SGGridsClose(&grids));
   PetscCall(PetscFree(rows.source));
   if (code) {
     PetscCall(PetscFree(rows.start));

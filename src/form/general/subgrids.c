@@ -10,6 +10,7 @@
 #include "simd/stream.h"
 #include "form/general/interaction.h"
 #include "form/general/slopes.h"
+#include "sys/check.h"
 
 PetscErrorCode SGSubgridSpread(SGSpace space, const PetscScalar coefficients[], PetscScalar values[])
 {
@@ -99,8 +100,9 @@ static PetscErrorCode SumLoads(SGSpace space, const SGSlopes *slopes, SGIntegran
   if (collapse) CollapseOntoSide(space->set, side, grids.coefficient);
   PetscCall(SGLayoutBorrow(space->gensys, space->gensys->localSize, &gridLoads));
   PetscErrorCode code = ChooseSlopes(space, slopes, integrand, grids.bySlopes);
-  if (!code) code = IntegrateLoads(&grids, gridLoads);
-  PetscCall(SGGridsClose(&grids, code));
+  if (!code) code = SGShareErrorCode(space->comm, IntegrateLoads(&grids, gridLoads));
+  PetscCall(SGGridsClose(&grids));
+  PetscCall(code);
   PetscCall(PetscArrayzero(loads, space->increments->localSize));
   PetscCall(SGSubgridCollect(space, gridLoads, loads));
   if (collapse) PetscCall(SpreadFromSide(space, side, loads));
