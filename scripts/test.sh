@@ -10,15 +10,30 @@ source "$(dirname "$0")/environment.sh"
 
 folders=(include src examples tests bench scripts)
 
-# Each test links the whole library, which gold does four times as fast as the default linker.
+# The compilers and the tests touch fresh memory all the time, which takes fewer faults in large pages.
+export GLIBC_TUNABLES=glibc.malloc.hugetlb=1
+
+# Each test links the whole library, which gold does four times as fast as the default linker, and twice as fast again
+# for a fixed address.
 configure() {
   cmake -S . -B "build/$1" -G Ninja -DPETSCSG_BUILD_TESTS=ON -DPETSCSG_WERROR=ON -DPETSCSG_PRECOMPILE=ON "${@:2}" \
-    -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=gold --log-level=WARNING
+    -DCMAKE_EXE_LINKER_FLAGS='-fuse-ld=gold -no-pie' --log-level=WARNING
+}
+
+# Lists the cores for CTest, which then gives each test one to itself.
+write_cores() {
+  /usr/bin/python3 - >"$1" <<'END'
+import json, os
+cores = [{"id": str(core)} for core in os.sched_getaffinity(0)]
+print(json.dumps({"version": {"major": 1, "minor": 0}, "local": [{"cores": cores}]}))
+END
 }
 
 run_suite() {
   cmake --build "build/$1" --parallel "$jobs" -- --quiet -k 0
-  ctest --test-dir "build/$1" --parallel "$jobs" --output-on-failure --no-tests=error "${@:2}"
+  write_cores "build/$1/cores.json"
+  ctest --test-dir "build/$1" --parallel "$jobs" --resource-spec-file "$PWD/build/$1/cores.json" --output-on-failure \
+    --no-tests=error "${@:2}"
 }
 
 check_style() {
@@ -68,8 +83,24 @@ done
 install_packages ninja-build g++ git file dpkg-dev clang clang-format clang-tidy flake8 mypy gmsh \
   libpetsc3.18-dev-examples libpetsc-real3.18-dbg python3-dolfinx-real \
   libpetsc64-real-dev libslepc-real-dev python3-petsc4py-real python3-numpy python3-scipy python3-matplotlib
+
+# Beside other checks, clang-tidy runs in the background, in the time that they leave a core idle.
+if (($# > 1)) && [[ " $* " == *" tidy "* ]]; then
+  mkdir -p build
+  set -m # a process group of its own, so that a failure here can end all of it
+  nice -n 19 bash scripts/test.sh tidy </dev/null >build/tidy.log 2>&1 &
+  set +m
+  background=$!
+  trap 'kill -- "-$background" 2>/dev/null' EXIT
+fi
 for check; do
+  [[ $check == tidy && -v background ]] && continue
   echo "== $check, at $SECONDS s"
   "check_$check"
 done
+if [[ -v background ]]; then
+  echo "== the rest of tidy, at $SECONDS s"
+  wait "$background" || { cat build/tidy.log; exit 1; }
+  trap - EXIT
+fi
 echo "== passed in $SECONDS s: $*"

@@ -2,17 +2,14 @@
 target_link_libraries(test_covariance_files PRIVATE examples_support)
 
 foreach(study disk plate short inputs)
-  add_test(NAME covariance.${study}
-           COMMAND ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/covariance_studies.py ${study} ${MPIEXEC_EXECUTABLE}
-                   $<TARGET_FILE:example_covariance>)
-  set_tests_properties(covariance.${study} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 300)
+  petscsg_add_script_test(covariance.${study} ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/covariance_studies.py
+                          ${study} ${MPIEXEC_EXECUTABLE} $<TARGET_FILE:example_covariance>)
 endforeach()
 
 foreach(case elements meshes solves matrices)
-  add_test(NAME covariance.${case}
-           COMMAND ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/covariance_inputs.py ${case} ${MPIEXEC_EXECUTABLE}
-                   $<TARGET_FILE:example_covariance> "$<TARGET_PROPERTY:examples_support,INTERFACE_COMPILE_DEFINITIONS>")
-  set_tests_properties(covariance.${case} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 300)
+  petscsg_add_script_test(covariance.${case} ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/covariance_inputs.py
+                          ${case} ${MPIEXEC_EXECUTABLE} $<TARGET_FILE:example_covariance>
+                          "$<TARGET_PROPERTY:examples_support,INTERFACE_COMPILE_DEFINITIONS>")
 endforeach()
 
 # Before any work: the matrix file is not even opened.

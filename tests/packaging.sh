@@ -122,12 +122,13 @@ test_fetched() {
   git -C repository -c user.name=test -c user.email=test@localhost commit -qm Snapshot
   # This build of the library also shows that clang, where there is one, has no warning.
   CC=$(command -v clang || echo cc) build_with_cmake -DREPOSITORY="file://$work/repository" -DPETSC_DIR="$petsc" \
-    -DPETSC_ARCH= -DPETSCSG_WERROR=ON -DPETSCSG_PRECOMPILE=ON
+    -DPETSC_ARCH= -DPETSCSG_WERROR=ON -DPETSCSG_PRECOMPILE=ON -DPETSCSG_LANES=4
 }
 
+# One width of kernels, and one object of the other.
 test_makefile() {
   make -s -j 2 -C "$source" -f makefile.petsc PETSC_DIR="$petsc" PETSC_ARCH= BUILD="$work/made" PREFIX="$work/prefix" \
-    OPTIMISE='-O0 -g0' "$work/made/examples/poisson" install
+    OPTIMISE='-O0 -g0' LANES=8 "$work"/made/{examples/poisson,src/simd/stream.simd.AVX2.o} install
   run_poisson made/examples
   [[ -f prefix/lib/libpetscsg.so && -f prefix/include/petscsg.h ]]
 }

@@ -86,6 +86,6 @@ if(EXISTS ${PETSC_LIBDIR}/python3/dist-packages/petsc4py AND NOT PETSCSG_SANITIZ
                    EXPECT error_centre<=2e-4 assembled_error<=1e-10)
 endif()
 
-add_test(NAME plotting COMMAND ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/plotting.py ${MPIEXEC_EXECUTABLE} -n 2
-                               $<TARGET_FILE:example_poisson>)
-set_tests_properties(plotting PROPERTIES ENVIRONMENT "${test_environment}" LABELS packaging)
+petscsg_add_script_test(plotting ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/plotting.py ${MPIEXEC_EXECUTABLE} -n 2
+                        $<TARGET_FILE:example_poisson>)
+set_tests_properties(plotting PROPERTIES LABELS packaging)
