@@ -4,8 +4,8 @@
    each by the cut that leaves the fewest displacements. Only the rows where the pattern changes need to be tried. */
 #include "stencil/grid.h"
 
-/* Entries that are tried on one rank, and distinct distances beyond which there is no stencil. Both are
-   generous round numbers: a box of reach 1 in 7 dimensions has 1094 distances. */
+/* Entries that are tried, which up to eight ranks share, and distinct distances beyond which there is no stencil. Both
+   are generous round numbers: a box of reach 1 in 7 dimensions has 1094 distances. */
 enum { MAX_SAMPLE = 1 << 17, MAX_DISTANCES = 2048 };
 
 /* Ascending, and closed to new members once it is full. */
@@ -36,37 +36,37 @@ static void Insert(Set *set, PetscInt64 value)
   set->member[low] = value;
 }
 
-static PetscBool SamePatternAsPrevious(const SGLocalRows *local, PetscInt row, PetscInt fields)
+static inline PetscBool SamePatternAsPrevious(const SGLocalRows *local, PetscInt row, PetscInt fields)
 {
-  if (row < fields) return PETSC_FALSE;
-  for (const SGRowPart *part = local->part; part < local->part + local->parts; part++) {
+  PetscInt differs = row < fields;
+
+  for (const SGRowPart *part = local->part; part < local->part + local->parts && !differs; part++) {
     const PetscInt *now = part->column + part->start[row], *then = part->column + part->start[row - fields];
-    const PetscInt count = part->start[row + 1] - part->start[row];
+    const PetscInt count = part->start[row + 1] - part->start[row], *ghost = local->ghostColumn;
 
     if (count != part->start[row - fields + 1] - part->start[row - fields]) return PETSC_FALSE;
-    for (PetscInt k = 0; k < count; k++)
-      if (!part->base
-              ? now[k] != then[k] + fields
-              : SGGlobalColumn(local, part->base + now[k]) != SGGlobalColumn(local, part->base + then[k]) + fields)
-        return PETSC_FALSE;
+    if (part->base)
+      for (PetscInt k = 0; k < count; k++) differs |= ghost[now[k]] - ghost[then[k]] - fields;
+    else
+      for (PetscInt k = 0; k < count; k++) differs |= now[k] - then[k] - fields;
   }
-  return PETSC_TRUE;
+  return differs ? PETSC_FALSE : PETSC_TRUE;
 }
 
 /* Takes the first two rows of each stretch of equal patterns. Distances are noted even when the sample is full. */
-static void TakeSample(const SGLocalRows *local, PetscInt fields, Sample *sample)
+static void TakeSample(const SGLocalRows *local, PetscInt fields, PetscInt capacity, Sample *sample)
 {
   PetscInt changed = 0;
 
   for (PetscInt row = 0; row < local->rows && sample->distances.size < MAX_DISTANCES; row++) {
     if (!SamePatternAsPrevious(local, row, fields)) changed = row;
-    else if (row > changed + fields || sample->entries == MAX_SAMPLE) continue;
+    else if (row > changed + fields || sample->entries == capacity) continue;
     SGForEachEntry (local, row, part, k) {
       const PetscInt i = (local->first + row) / fields,
                      j = SGGlobalColumn(local, part->base + part->column[k]) / fields;
 
       Insert(&sample->distances, PetscAbsInt(j - i));
-      if (sample->entries == MAX_SAMPLE) continue;
+      if (sample->entries == capacity) continue;
       sample->entry[sample->entries][0] = i;
       sample->entry[sample->entries++][1] = j;
     }
@@ -132,12 +132,14 @@ static PetscErrorCode FindAxis(MPI_Comm comm, const Sample *sample, PetscInt str
 PetscErrorCode SGGridRecognise(const SGLocalRows *local, SGGrid *grid)
 {
   PetscInt fields, most, dim = 0, size[SG_GRID_MAX_DIM];
+  PetscMPIInt ranks;
   Sample sample = {0};
 
   PetscFunctionBegin;
   PetscCall(MatGetBlockSize(local->matrix, &fields));
   PetscCall(PetscMalloc1(MAX_SAMPLE, &sample.entry));
-  TakeSample(local, fields, &sample);
+  PetscCallMPI(MPI_Comm_size(local->comm, &ranks));
+  TakeSample(local, fields, MAX_SAMPLE / PetscMin(ranks, 8), &sample);
   PetscCallMPI(MPI_Allreduce(&sample.distances.size, &most, 1, MPIU_INT, MPI_MAX, local->comm));
   for (PetscInt stride = 1, nodes = local->size / fields; !dim || stride < nodes; stride *= size[dim++]) {
     size[dim] = nodes / stride;

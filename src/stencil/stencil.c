@@ -5,6 +5,9 @@
 
 enum { TABLE_BITS = 12, TABLE_SIZE = 1 << TABLE_BITS, MAX_SLOTS = TABLE_SIZE / 2 };
 
+/* Places in a row; enough for a box in 3D. */
+enum { REMEMBERED = 32 };
+
 /* Slots are stored plus one, so that zero marks a free cell. */
 struct SGSlotTable {
   PetscInt used;
@@ -79,32 +82,46 @@ static inline double SkewEntry(PetscInt64 row, PetscInt64 column)
   return (double)(int64_t)((sum * sum * 0x9E3779B97F4A7C16U + 0xD6E8FEB86659FD93U) * difference) * 0x1p-63;
 }
 
-/* Also adds up, for each field, that product and the squares of the entries. */
-static void FindSlots(SGStencil *stencil, double sums[][2])
+/* Returns whether the entry belongs to the stencil, as it does unless it is zero or in another field. */
+static PetscBool AddDifference(SGStencil *stencil, PetscInt64 difference, double value)
 {
-  const SGLocalRows *local = stencil->local;
-  const PetscInt64 *key = stencil->key;
-  const PetscInt fields = stencil->grid->fields;
   SGSlotTable *table = stencil->table;
+  const size_t c = FindCell(table, difference);
 
-  for (PetscInt row = 0, field = 0; row < local->rows; row++, field = field + 1 < fields ? field + 1 : 0) {
+  if (table->cell[c].slot) return PETSC_TRUE;
+  if (value == 0 || IsForeign(stencil->grid->fields, difference) || !stencil->compact) return PETSC_FALSE;
+  table->cell[c].difference = difference;
+  table->cell[c].slot = NewSlot(stencil, difference) + 1;
+  if (++table->used == MAX_SLOTS - SG_SLOT_NEIGHBOURS) stencil->compact = PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+/* Also adds up, for each field, that product and the squares of the entries. Most entries have the same difference as
+   the one at their place in the row before, and need no look at the table. */
+static void FindSlots(SGStencil *stencil, SGRowPart part, double sums[][2])
+{
+  const PetscInt64 *key = stencil->key, *columnKey = key + part.base;
+  const PetscInt fields = stencil->grid->fields, rows = stencil->local->rows;
+  PetscInt64 known[REMEMBERED];
+
+  for (int k = 0; k < REMEMBERED; k++) known[k] = INT64_MIN;
+  for (PetscInt row = 0, field = 0; row < rows && stencil->compact; row++, field = field + 1 < fields ? field + 1 : 0) {
     const PetscInt64 own = key[row];
+    const PetscInt *column = part.column + part.start[row], entries = part.start[row + 1] - part.start[row];
+    const double *value = part.value + part.start[row];
     double skew = 0, squares = 0;
 
-    if (own < 0) continue;
-    SGForEachEntry (local, row, part, k) {
-      const PetscInt64 other = key[part->base + part->column[k]], difference = other - own;
-      const double value = part->value[k];
-      const size_t c = FindCell(table, difference);
+    if (own < 0 || !entries) continue;
+    for (PetscInt k = 0; k < entries; k++) {
+      const PetscInt64 other = columnKey[column[k]], difference = other - own;
 
-      if (other < 0 || (!table->cell[c].slot && (value == 0 || IsForeign(fields, difference)))) continue;
-      skew += SkewEntry(own, other) * value;
-      squares += value * value;
-      if (table->cell[c].slot) continue;
-      table->cell[c].difference = difference;
-      table->cell[c].slot = NewSlot(stencil, difference) + 1;
-      if (++table->used == MAX_SLOTS - SG_SLOT_NEIGHBOURS) stencil->compact = PETSC_FALSE;
-      if (!stencil->compact) return;
+      if (other < 0) continue;
+      if (PetscUnlikely(difference != known[(size_t)k % REMEMBERED])) {
+        if (!AddDifference(stencil, difference, value[k])) continue;
+        known[(size_t)k % REMEMBERED] = difference;
+      }
+      skew += SkewEntry(own, other) * value[k];
+      squares += value[k] * value[k];
     }
     sums[field][0] += skew;
     sums[field][1] += squares;
@@ -119,7 +136,7 @@ static PetscErrorCode ReadPattern(SGStencil *stencil)
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(fields, &sums));
   PetscCall(PetscMalloc1(fields, &stencil->symmetric));
-  FindSlots(stencil, sums);
+  for (PetscInt p = 0; p < stencil->local->parts; p++) FindSlots(stencil, stencil->local->part[p], sums);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, (int)(2 * fields), MPI_DOUBLE, MPI_SUM, stencil->local->comm));
   for (PetscInt f = 0; f < fields; f++)
     stencil->symmetric[f] = (PetscBool)(fabs(sums[f][0]) <= 1e-11 * sqrt(sums[f][1]) && isfinite(sums[f][1]));
@@ -197,25 +214,40 @@ PetscErrorCode SGStencilFreeBox(const SGStencil *stencil, PetscInt field, SGBox 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void SGStencilRead(const SGStencil *stencil, PetscInt field, const SGRun *run, const double rowScale[])
+static void ReadPart(const SGStencil *stencil, SGRowPart part, PetscInt firstRow, PetscInt length)
 {
   const PetscInt fields = stencil->grid->fields;
-  const PetscInt64 *key = stencil->key;
+  const PetscInt64 *key = stencil->key, *columnKey = key + part.base;
   const SGSlotTable *table = stencil->table;
   double(*restrict value)[SG_RUN_LENGTH] = stencil->value;
 
-  for (PetscInt s = 0; s < stencil->slots; s++) memset(value[s], 0, run->length * sizeof(double));
-  for (PetscInt i = 0, row = run->node * fields + field; i < run->length; i++, row += fields) {
-    const double scale = rowScale ? rowScale[row] : 1;
+  if (part.start[firstRow] == part.start[firstRow + (length - 1) * fields + 1]) return;
+  for (PetscInt i = 0, row = firstRow; i < length; i++, row += fields) {
+    const PetscInt64 own = key[row];
 
-    if (key[row] < 0) continue;
-    SGForEachEntry (stencil->local, row, part, k) {
-      const PetscInt64 other = key[part->base + part->column[k]];
-      const PetscInt slot = table->cell[FindCell(table, other - key[row])].slot;
+    if (own < 0) continue;
+    for (PetscInt k = part.start[row], end = part.start[row + 1]; k < end; k++) {
+      const PetscInt64 other = columnKey[part.column[k]];
+      const PetscInt slot = table->cell[FindCell(table, other - own)].slot;
 
       if (other < 0) continue;
-      if (slot) value[slot - 1][i] = scale * part->value[k];
-      else value[SG_SLOT_FOREIGN][i] += fabs(scale * part->value[k]);
+      if (slot) value[slot - 1][i] = part.value[k];
+      else value[SG_SLOT_FOREIGN][i] += fabs(part.value[k]);
     }
   }
+}
+
+void SGStencilRead(const SGStencil *stencil, PetscInt field, const SGRun *run, const double rowScale[])
+{
+  const PetscInt fields = stencil->grid->fields, firstRow = run->node * fields + field;
+
+  for (PetscInt s = 0; s < stencil->slots; s++) memset(stencil->value[s], 0, run->length * sizeof(double));
+  for (PetscInt p = 0; p < stencil->local->parts; p++)
+    ReadPart(stencil, stencil->local->part[p], firstRow, run->length);
+  for (PetscInt s = 0; rowScale && s < stencil->slots; s++)
+    for (PetscInt i = 0; i < run->length; i++) {
+      const double scale = rowScale[firstRow + i * fields];
+
+      stencil->value[s][i] *= s == SG_SLOT_FOREIGN ? fabs(scale) : scale;
+    }
 }

@@ -3,6 +3,10 @@
 /* Shorter lines would be mostly padding. */
 enum { SHORTEST_LINE = 12 };
 
+/* All levels of a symmetric star take about as much room as so many arrays on the finest. Less than the second number
+   of bytes gets no huge page. */
+enum { ARRAYS = 24, WORTH_RESERVING = 1 << 20 };
+
 /* The grid keeps its order unless its last direction is too thin for the ranks, or its first too short for vectors. */
 static void OrderAxes(const SGGrid *grid, PetscInt ranks, int axis[3])
 {
@@ -23,7 +27,7 @@ static void OrderAxes(const SGGrid *grid, PetscInt ranks, int axis[3])
 
 static PetscErrorCode MakeSlab(MPI_Comm comm, const SGGrid *grid, const PetscBool periodic[], SGPlacement *placement)
 {
-  SGSlab slab = {.size = {1, 1, 1}, .words = 1};
+  SGSlab slab = {.arena = &placement->arena, .size = {1, 1, 1}, .words = 1};
   PetscMPIInt ranks;
 
   PetscFunctionBegin;
@@ -38,6 +42,8 @@ static PetscErrorCode MakeSlab(MPI_Comm comm, const SGGrid *grid, const PetscBoo
   slab.solid = slab.size[1] > 1 ? PETSC_TRUE : PETSC_FALSE;
   placement->slab = SGSlabShare(&slab, SGSlabUsefulRanks(slab.size, ranks));
   placement->step = placement->slab.stride[placement->axis[0]];
+  const size_t bytes = ARRAYS * sizeof(float) * placement->slab.planes * placement->slab.stride[2];
+  placement->arena.reserve = bytes >= WORTH_RESERVING ? bytes : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -15,6 +15,7 @@ typedef struct {
 /* A zeroed struct is empty. */
 typedef struct {
   SGSlab slab;
+  SGArena arena;
   int axis[3];    /* of the slab, for each direction of the grid */
   ptrdiff_t step; /* in the slab, from node to node of a range */
   PetscInt ranges, remoteNodes;

@@ -1,5 +1,4 @@
 #include "stencil/multigrid/slab.h"
-#include "sys/storage.h"
 
 /* Floats in the widest vector. */
 enum { WIDEST = 2 * SG_MAX_LANES };
@@ -65,11 +64,9 @@ PetscErrorCode SGSlabArraysCreate(const SGSlab *slab, int count, SGSlabArrays *a
   PetscCall(SGSlabArraysDestroy(arrays));
   /* An odd number of cache lines keeps equal nodes of the arrays out of one cache set. */
   arrays->step = (slab->words * slab->planes * slab->stride[2] + 2 * margin) | WIDEST;
-  /* SGAllocateAligned() would round each of the many arrays up to whole huge pages. */
-  const size_t line = WIDEST * sizeof(float), bytes = count * arrays->step * sizeof(float) + line;
-  PetscCall(PetscMalloc(bytes, &arrays->allocation));
-  SGAdviseHugePages(arrays->allocation, bytes);
-  arrays->first = (float *)((char *)arrays->allocation + -(uintptr_t)arrays->allocation % line) + margin;
+  PetscCall(SGArenaTake(slab->arena, count * arrays->step * sizeof(float), &arrays->allocation));
+  arrays->arena = slab->arena;
+  arrays->first = (float *)arrays->allocation + margin;
   arrays->margin = margin;
   arrays->count = count;
   arrays->words = slab->words;
@@ -93,7 +90,7 @@ void SGSlabArraysClear(const SGSlabArrays *arrays)
 PetscErrorCode SGSlabArraysDestroy(SGSlabArrays *arrays)
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree(arrays->allocation));
+  PetscCall(SGArenaGiveBack(arrays->arena, arrays->allocation));
   *arrays = (SGSlabArrays){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

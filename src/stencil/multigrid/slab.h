@@ -6,7 +6,7 @@
 #pragma once
 
 #include "simd/dispatch.h"
-#include "sys/compat.h"
+#include "sys/arena.h"
 
 /* A seam (see smoother.h) reaches so many planes into a slab. Two seams must not touch. */
 enum { SG_SEAM_REACH = 2, SG_THINNEST_SLAB = 2 * SG_SEAM_REACH + 1 };
@@ -14,6 +14,7 @@ enum { SG_SEAM_REACH = 2, SG_THINNEST_SLAB = 2 * SG_SEAM_REACH + 1 };
 typedef struct {
   MPI_Comm comm;
   PetscMPIInt rank, tag;
+  SGArena *arena;   /* holds the arrays of all levels */
   PetscInt size[3]; /* of the whole grid */
   PetscBool periodic[3];
   PetscBool solid; /* the finest grid has more than one node along axis 1, which therefore has ghosts */
@@ -31,6 +32,7 @@ typedef struct {
 
 /* Arrays on one slab, in one allocation. A zeroed struct is empty. */
 typedef struct {
+  SGArena *arena;
   void *allocation;
   float *first;
   ptrdiff_t step, margin;
