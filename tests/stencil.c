@@ -311,6 +311,7 @@ PetscErrorCode RunTests(void)
   PetscCall(TestScaling((Medium){2, {150, 170, 1}, .ball = 4, .waves = 1, .periodic = {PETSC_FALSE, PETSC_TRUE}}));
   PetscCall(TestScaling(
       (Medium){3, {24, 20, 44}, .ball = -3, .waves = 1, .layers = 2, .anisotropy = {0, 0, 1}, .splitAxis = 4}));
+  PetscCall(TestScaling((Medium){3, {24, 44, 40}, .waves = 1, .layers = 4, .anisotropy = {0, 0, 3}}));
   PetscCall(TestChoice());
   PetscCall(TestRepeatedSetUps());
   PetscCall(TestLinearity());

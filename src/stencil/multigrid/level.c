@@ -8,6 +8,11 @@
    well. */
 static const double strongEnough = 0.72;
 
+/* A layered medium has one axis of this mean strength, and so many jumps for each node. Of fifteen media, those with
+   0.9 or more and over 0.1 jumps mostly took a fifth to two thirds fewer iterations as layered ones; one with 0.78 and
+   one with no jumps took more. */
+static const double dominant = 0.85, manyJumps = 0.05;
+
 /* A level is solved by LU once a banded elimination would take so many products for each node of the finest. It is an
    estimate of what costs a few percent of the set-up. */
 static const double coarsestWork = 2;
@@ -61,19 +66,46 @@ PetscErrorCode SGStencilLevelSetPrecision(SGStencilLevel *finest, PetscBool doub
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Sets a bit for each axis that the round halves. Collective. */
-static PetscErrorCode ChooseAxes(SGStencilLevel *l, unsigned *axes)
+/* Returns a bit for each axis that is strong enough to be halved. */
+static unsigned StrongAxes(const SGStencilLevel *l)
 {
   const double *strength = l->survey.strength;
+  const double least = fmin(strongEnough * l->survey.nodes, fmax(strength[0], fmax(strength[1], strength[2])));
+  unsigned axes = 0;
 
+  for (int p = 0; p < 3; p++)
+    if (l->slab.size[p] > 1 && !(strength[p] < least)) axes |= 1U << p;
+  return axes;
+}
+
+PetscErrorCode SGStencilLevelSurvey(SGStencilLevel *l)
+{
   PetscFunctionBegin;
+  l->survey = (SGSurvey){0};
   SGLinksSurvey(&l->A, &l->survey);
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, &l->survey, sizeof l->survey / sizeof(double), MPI_DOUBLE, MPI_SUM, l->slab.comm));
-  const double least = fmin(strongEnough * l->survey.nodes, fmax(strength[0], fmax(strength[1], strength[2])));
-  for (int p = 0; p < 3; p++)
-    if (l->slab.size[p] > 1 && !(strength[p] < least)) *axes |= 1U << p;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int SGStencilLevelLayers(const SGStencilLevel *l)
+{
+  const unsigned axes = StrongAxes(l);
+
+  if (l->A.neighbours != SG_STAR || __builtin_popcount(axes) != 1) return -1;
+  const int axis = __builtin_ctz(axes);
+  const int layered = l->survey.strength[axis] >= dominant * l->survey.nodes && l->survey.jumps > manyJumps * l->survey.nodes;
+  return layered && !l->slab.periodic[axis] ? axis : -1;
+}
+
+/* Returns a bit for each axis that the round halves. Halving the axis across thin layers loses the lenses that lie in a
+   single plane. But the incomplete factorisation of a star is all but exact along its one strong axis, unless ranks cut
+   it, so the other two can be halved first. */
+static unsigned ChooseAxes(const SGStencilLevel *l)
+{
+  const int across = SGStencilLevelLayers(l);
+
+  return across < 0 || (across == 2 && l->slab.ranks > 1) ? StrongAxes(l) : 7 & ~(1U << across);
 }
 
 /* Keeps the coarser levels if the step is the one that led to them. */
@@ -189,13 +221,12 @@ static PetscErrorCode BeginRound(SGStencilLevel *l, double finestNodes, unsigned
   const PetscInt ranks = last ? 1 : SGSlabUsefulRanks(slab->size, slab->ranks);
 
   PetscFunctionBegin;
-  l->survey = (SGSurvey){0};
   if (ranks < slab->ranks || (ranks > 1 && slab->shared / ranks >> slab->halvings < SG_THINNEST_SLAB))
     PetscCall(Move(l, ranks));
   else if (last) {
     PetscCall(TakeStep(l, SG_STEP_SOLVE, NULL));
     PetscCall(SGCoarsestSetUp(&l->A, &l->coarsest));
-  } else PetscCall(ChooseAxes(l, axes));
+  } else *axes = ChooseAxes(l);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -222,11 +253,11 @@ PetscErrorCode SGStencilLevelSetUp(SGStencilLevel *finest)
   unsigned axes = 0; /* that this round has yet to halve */
 
   PetscFunctionBegin;
-  PetscCall(SGStencilLevelSetPrecision(finest, PETSC_FALSE));
   for (SGStencilLevel *l = finest; l; l = l->coarser) {
     const int begins = !axes;
 
-    PetscCall(SGLinksAssemble(&l->A));
+    if (l != finest) PetscCall(SGLinksAssemble(&l->A));
+    if (l != finest && begins) PetscCall(SGStencilLevelSurvey(l));
     if (begins) PetscCall(BeginRound(l, finestNodes, &axes));
     const int smoothed = begins && axes;
     if (axes) {

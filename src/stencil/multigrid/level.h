@@ -17,7 +17,7 @@ typedef struct SGStencilLevel {
   float *b, *x;
   int step;
   PetscBool twice;     /* the coarser levels correct it twice */
-  SGSurvey survey;     /* over all ranks; zero unless it is smoothed */
+  SGSurvey survey;     /* over all ranks; only where a round begins */
   SGSmoother smoother; /* empty within a round */
   SGHalving halving;
   SGCoarsest coarsest;
@@ -30,11 +30,16 @@ PETSC_INTERN PetscErrorCode SGStencilLevelCreate(const SGSlab *slab, SGStencilLe
 /* Destroys the coarser levels too. */
 PETSC_INTERN PetscErrorCode SGStencilLevelDestroy(SGStencilLevel **level);
 
-/* Builds everything below a level whose own rows are written. After a change of values it keeps each coarser level
-   that the same steps lead to. Collective. */
+/* Surveys the level's matrix, which is assembled. Collective. */
+PETSC_INTERN PetscErrorCode SGStencilLevelSurvey(SGStencilLevel *level);
+
+/* The axis across the layers if a surveyed level has some, and otherwise -1. Ranks had better not cut that axis. */
+PETSC_INTERN int SGStencilLevelLayers(const SGStencilLevel *level);
+
+/* Builds everything below a surveyed level. After a change of values it keeps each coarser level that the same steps lead to. Collective. */
 PETSC_INTERN PetscErrorCode SGStencilLevelSetUp(SGStencilLevel *finest);
 
-/* Makes the vectors of all levels doubles, or floats, as a set-up leaves them. Not collective. */
+/* Makes the vectors of all levels doubles, or floats, as a set-up needs them. Not collective. */
 PETSC_INTERN PetscErrorCode SGStencilLevelSetPrecision(SGStencilLevel *finest, PetscBool doubles);
 
 /* One cycle from b to x. Collective. */

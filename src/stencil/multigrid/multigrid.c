@@ -103,29 +103,45 @@ static double Normaliser(double typical)
   return copysign(ldexp(1, PetscMin(-ilogb(typical), DBL_MAX_EXP - 1)), typical);
 }
 
-PetscErrorCode SGStencilMultigridSetUp(const SGStencil *stencil, PetscInt field, double diagonal,
-                                       SGStencilMultigrid *mg)
+/* Reads the stencil into the finest level, and surveys it. "uncut" is for a placement that is yet to be made. */
+static PetscErrorCode MakeFinest(const SGStencil *stencil, int uncut, SGStencilMultigrid *mg)
 {
-  const PetscBool symmetric = stencil->symmetric[field];
+  const PetscBool symmetric = stencil->symmetric[mg->field];
   PetscInt slot[SG_BOX] = {0};
   unsigned neighbours;
 
   PetscFunctionBegin;
-  for (PetscInt p = 0; p < stencil->grid->dim && mg->finest; p++)
-    if (stencil->periodic[p] != mg->placement.slab.periodic[mg->placement.axis[p]])
-      PetscCall(SGStencilMultigridReset(mg));
   if (!mg->placement.step)
-    PetscCall(SGPlacementCreate(stencil->local->comm, stencil->grid, stencil->periodic, &mg->placement));
+    PetscCall(SGPlacementCreate(stencil->local->comm, stencil->grid, stencil->periodic, uncut, &mg->placement));
   PetscCall(FindNeighbours(stencil, &mg->placement, slot, &neighbours));
   if (mg->finest && (neighbours != mg->finest->A.neighbours || symmetric != mg->finest->A.symmetric))
     PetscCall(SGStencilLevelDestroy(&mg->finest));
   if (!mg->finest) PetscCall(SGStencilLevelCreate(&mg->placement.slab, &mg->finest));
   PetscCheck(mg->finest, PETSC_COMM_SELF, PETSC_ERR_PLIB, "The finest level is missing");
+  PetscCall(SGStencilLevelSetPrecision(mg->finest, PETSC_FALSE));
   PetscCall(SGLinksCreate(&mg->finest->slab, neighbours, symmetric, &mg->finest->A));
+  PetscCall(ReadRows(stencil, slot, mg, &mg->finest->A));
+  PetscCall(SGLinksAssemble(&mg->finest->A));
+  PetscCall(SGStencilLevelSurvey(mg->finest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGStencilMultigridSetUp(const SGStencil *stencil, PetscInt field, double diagonal,
+                                       SGStencilMultigrid *mg)
+{
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < stencil->grid->dim && mg->finest; p++)
+    if (stencil->periodic[p] != mg->placement.slab.periodic[mg->placement.axis[p]])
+      PetscCall(SGStencilMultigridReset(mg));
   mg->field = field;
   mg->fields = stencil->grid->fields;
   mg->scale = Normaliser(diagonal);
-  PetscCall(ReadRows(stencil, slot, mg, &mg->finest->A));
+  PetscCall(MakeFinest(stencil, -1, mg));
+  const int cut = mg->placement.axis[2] == 2 ? 2 : mg->placement.axis[1] == 2 ? 1 : 0;
+  if (mg->placement.slab.ranks > 1 && SGStencilLevelLayers(mg->finest) == 2 && mg->placement.uncut != cut) {
+    PetscCall(SGStencilMultigridReset(mg));
+    PetscCall(MakeFinest(stencil, cut, mg));
+  }
   const unsigned mode = FlushSubnormals();
   const PetscErrorCode error = SGStencilLevelSetUp(mg->finest);
   RestoreSubnormals(mode);

@@ -8,7 +8,7 @@ enum { SHORTEST_LINE = 12 };
 enum { ARRAYS = 24, WORTH_RESERVING = 1 << 20 };
 
 /* The grid keeps its order unless its last direction is too thin for the ranks, or its first too short for vectors. */
-static void OrderAxes(const SGGrid *grid, PetscInt ranks, int axis[3])
+static void OrderAxes(const SGGrid *grid, PetscInt ranks, int uncut, int axis[3])
 {
   const PetscInt *size = grid->whole.size;
   const int dim = (int)grid->dim;
@@ -16,6 +16,8 @@ static void OrderAxes(const SGGrid *grid, PetscInt ranks, int axis[3])
 
   for (int p = dim - 2; p >= 0; p--)
     if (ranks > 1 && size[slowest] < SG_THINNEST_SLAB * ranks && size[p] > size[slowest]) slowest = p;
+  for (int p = dim - 1; p >= 0 && slowest == uncut; p--)
+    if (p != uncut && size[p] >= PetscMin(SG_THINNEST_SLAB * ranks, size[uncut])) slowest = p;
   for (int p = 0; p < dim; p++)
     if (p != slowest && (fastest < 0 || (size[fastest] < SHORTEST_LINE && size[p] > size[fastest]))) fastest = p;
   for (int p = 0; p < 3; p++) axis[p] = p == slowest ? 2 : p == fastest ? 0 : 1;
@@ -34,7 +36,7 @@ static PetscErrorCode MakeSlab(MPI_Comm comm, const SGGrid *grid, const PetscBoo
   PetscCall(PetscCommDuplicate(comm, &slab.comm, &slab.tag));
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCallMPI(MPI_Comm_rank(comm, &slab.rank));
-  OrderAxes(grid, ranks, placement->axis);
+  OrderAxes(grid, ranks, placement->uncut, placement->axis);
   for (PetscInt p = 0; p < grid->dim; p++) {
     slab.size[placement->axis[p]] = grid->whole.size[p];
     slab.periodic[placement->axis[p]] = periodic[p];
@@ -76,13 +78,14 @@ static PetscErrorCode AddRanges(const SGGrid *grid, const SGRun *run, SGPlacemen
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGPlacementCreate(MPI_Comm comm, const SGGrid *grid, const PetscBool periodic[], SGPlacement *placement)
+PetscErrorCode SGPlacementCreate(MPI_Comm comm, const SGGrid *grid, const PetscBool periodic[], int uncut, SGPlacement *placement)
 {
   PetscSegBuffer ranges, roots;
   PetscSFNode *root;
   PetscInt most;
 
   PetscFunctionBegin;
+  placement->uncut = uncut;
   PetscCall(MakeSlab(comm, grid, periodic, placement));
   PetscCall(PetscSegBufferCreate(sizeof(SGNodeRange), 1024, &ranges));
   PetscCall(PetscSegBufferCreate(sizeof(PetscSFNode), 1024, &roots));

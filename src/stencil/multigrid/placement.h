@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
   SGSlab slab;
   SGArena arena;
+  int uncut;      /* as it was asked for */
   int axis[3];    /* of the slab, for each direction of the grid */
   ptrdiff_t step; /* in the slab, from node to node of a range */
   PetscInt ranges, remoteNodes;
@@ -24,8 +25,9 @@ typedef struct {
   double *remote;     /* room for a number for each of them */
 } SGPlacement;
 
-/* The grid has at most three directions. Collective. */
-PETSC_INTERN PetscErrorCode SGPlacementCreate(MPI_Comm comm, const SGGrid *grid, const PetscBool periodic[],
+/* The grid has at most three directions. If "uncut" is not -1, slabs are cut across another direction than that one,
+   provided that it has planes for as many ranks. Collective. */
+PETSC_INTERN PetscErrorCode SGPlacementCreate(MPI_Comm comm, const SGGrid *grid, const PetscBool periodic[], int uncut,
                                               SGPlacement *placement);
 PETSC_INTERN PetscErrorCode SGPlacementDestroy(SGPlacement *placement);
 
