@@ -2,6 +2,7 @@
 // ranks: 1 2 3
 #include "support/solve.h"
 #include "dm/sgimpl.h"
+#include "sys/storage.h"
 #include <fenv.h>
 
 enum { SIZES = 17, COPIES = 4 };
@@ -58,6 +59,31 @@ static PetscErrorCode CheckSpace(PetscInt dim, PetscInt level, DMSGLevelSetType 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Arrays of seeded sizes come and go in a seeded order, and none may touch another. */
+static PetscErrorCode CheckSharedPages(void)
+{
+  enum { ARRAYS = 12, STEPS = 150 };
+  unsigned char *array[ARRAYS] = {NULL};
+  size_t size[ARRAYS] = {0};
+
+  PetscFunctionBegin;
+  for (PetscInt step = 0; step < STEPS + ARRAYS; step++) {
+    const int k = step < STEPS ? (int)(ARRAYS * SeededUniform(2, step)) : (int)(step - STEPS);
+    int wrong = 0;
+
+    for (size_t i = 0; i < size[k]; i++) wrong |= array[k][i] != k + 1;
+    Expect(!wrong, "An array was overwritten");
+    PetscCall(SGFree(array[k]));
+    if (step >= STEPS) continue;
+    size[k] = step % 16 ? (size_t)exp2(10 + 11.5 * SeededUniform(3, step)) : 0;
+    PetscCall(SGCalloc1(size[k], &array[k]));
+    for (size_t i = 0; i < size[k]; i++) wrong |= array[k][i];
+    Expect(!wrong && (uintptr_t)array[k] % 64 == 0, "An array is not cleared and aligned");
+    memset(array[k], k + 1, size[k]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode RunTests(void)
 {
   PetscFunctionBegin;
@@ -65,6 +91,9 @@ PetscErrorCode RunTests(void)
     PetscCall(CheckSpace(dim, 10 - dim, DMSG_LEVELSET_REGULAR, DMSG_SIDE_DIRICHLET));
     PetscCall(CheckSpace(dim, 8 / dim, DMSG_LEVELSET_FULL, DMSG_SIDE_DIRICHLET));
     PetscCall(CheckSpace(dim, 3, DMSG_LEVELSET_REGULAR, DMSG_SIDE_NEUMANN));
+    PetscCall(CheckSpace(dim, 10 - dim, DMSG_LEVELSET_REGULAR, DMSG_SIDE_NEUMANN));
+    PetscCall(CheckSpace(dim, 8 / dim, DMSG_LEVELSET_FULL, DMSG_SIDE_PERIODIC));
   }
+  PetscCall(CheckSharedPages());
   PetscFunctionReturn(PETSC_SUCCESS);
 }

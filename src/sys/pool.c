@@ -3,7 +3,6 @@
 
 typedef struct SGPooled {
   struct SGPooled *next;
-  void *allocation;
   PetscScalar *aligned;
   size_t count;
   PetscBool lent;
@@ -24,7 +23,7 @@ PetscErrorCode SGPoolBorrow(SGPool *pool, size_t count, PetscScalar **array)
     PetscCall(PetscNew(&best));
     best->next = pool->first;
     pool->first = best;
-    PetscCall(SGAllocateAligned(count, &best->allocation, &best->aligned));
+    PetscCall(SGMalloc1(count, &best->aligned));
     best->count = count;
   }
   best->lent = PETSC_TRUE;
@@ -46,7 +45,7 @@ PetscErrorCode SGPoolEmpty(SGPool *pool)
     Pooled *pooled = pool->first;
 
     pool->first = pooled->next;
-    PetscCall(PetscFree(pooled->allocation));
+    PetscCall(SGFree(pooled->aligned));
     PetscCall(PetscFree(pooled));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -16,13 +16,15 @@ void SGAdviseHugePages(PETSC_UNUSED void *array, PETSC_UNUSED size_t bytes)
 #endif
 }
 
+/* Large arrays start at different offsets, or equal indices of all of them would compete for one cache set. The offsets
+   are 69 lines apart, a 4 kB page and five lines, so they differ within a page too; not tuned. */
+enum { OFFSETS = 16, STAGGER = 69 * CACHE_LINE };
+
 PetscErrorCode SGAllocateAligned(size_t count, void **allocation, PetscScalar **aligned)
 {
-  /* Large arrays start at different offsets, or equal indices of all of them would compete for one cache set.
-     The 16 offsets are 69 lines apart, a 4 kB page and five lines, so they differ within a page too; not tuned. */
   static size_t made = 0;
   const size_t bytes = count * sizeof(PetscScalar), boundary = bytes >= HUGE_PAGE / 2 ? HUGE_PAGE : CACHE_LINE;
-  const size_t stagger = boundary == HUGE_PAGE ? made++ % 16 * 69 * CACHE_LINE : 0;
+  const size_t stagger = boundary == HUGE_PAGE ? made++ % OFFSETS * STAGGER : 0;
   const size_t span = (stagger + bytes + boundary - 1) / boundary * boundary;
 
   PetscFunctionBegin;
@@ -30,6 +32,80 @@ PetscErrorCode SGAllocateAligned(size_t count, void **allocation, PetscScalar **
   char *start = (char *)*allocation + -(uintptr_t)*allocation % boundary;
   if (boundary == HUGE_PAGE) SGAdviseHugePages(start, span);
   *aligned = (PetscScalar *)(start + stagger);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An allocation that arrays take from in turn, and that goes with the last of them. This fills its first cache line. */
+typedef struct {
+  void *allocation;
+  size_t used, capacity, arrays;
+} Arena;
+
+/* The cache line before an array. */
+typedef struct {
+  Arena *arena;
+  size_t bytes; /* with this line */
+} Header;
+
+/* On a virtual machine the fault of a huge page was measured to cost as much as those of 16 small ones, 64 kB. So an
+   array of twice that is worth a new one, and one of a few small pages is worth a place on it. */
+enum { OPENS_PAGE = 128 << 10, JOINS_PAGE = 16 << 10, SHARED_PAGE = HUGE_PAGE - OFFSETS * STAGGER };
+
+static Arena *openPage; /* the shared one with the most room, or NULL */
+
+static PetscErrorCode FindArena(size_t bytes, Arena **arena)
+{
+#if defined(__SANITIZE_ADDRESS__)
+  const PetscBool shares = PETSC_FALSE; /* so that the sanitizer sees each array's end */
+#else
+  const PetscBool shares = bytes >= JOINS_PAGE && bytes < SHARED_PAGE ? PETSC_TRUE : PETSC_FALSE;
+#endif
+  const size_t room = openPage ? openPage->capacity - openPage->used : 0;
+  const size_t capacity = shares && bytes >= OPENS_PAGE ? SHARED_PAGE : CACHE_LINE + bytes;
+  PetscScalar *start;
+  void *allocation;
+
+  PetscFunctionBegin;
+  *arena = openPage;
+  if (shares && bytes <= room) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SGAllocateAligned(capacity / sizeof *start, &allocation, &start));
+  *arena = (Arena *)start;
+  **arena = (Arena){allocation, CACHE_LINE, capacity, 0};
+  if (capacity - CACHE_LINE - bytes > room) openPage = *arena;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGAllocate(size_t bytes, PetscBool clear, void *arrayAddress)
+{
+  const size_t taken = CACHE_LINE + (bytes + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+  Arena *arena;
+
+  PetscFunctionBegin;
+  PetscCall(FindArena(taken, &arena));
+  char *array = (char *)arena + arena->used + CACHE_LINE;
+  *(Header *)(array - CACHE_LINE) = (Header){arena, taken};
+  arena->used += taken;
+  arena->arrays++;
+  if (clear) memset(array, 0, bytes);
+  memcpy(arrayAddress, (void *)&array, sizeof array);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGRelease(void *arrayAddress)
+{
+  char *array;
+
+  PetscFunctionBegin;
+  memcpy((void *)&array, arrayAddress, sizeof array);
+  if (!array) PetscFunctionReturn(PETSC_SUCCESS);
+  memcpy(arrayAddress, (void *)&(char *){NULL}, sizeof array);
+  const Header header = *(Header *)(array - CACHE_LINE);
+  Arena *arena = header.arena;
+  if (array - CACHE_LINE + header.bytes == (char *)arena + arena->used) arena->used -= header.bytes;
+  if (--arena->arrays) PetscFunctionReturn(PETSC_SUCCESS);
+  if (arena == openPage) openPage = NULL;
+  void *allocation = arena->allocation;
+  PetscCall(PetscFree(allocation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

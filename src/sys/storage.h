@@ -11,5 +11,13 @@ PETSC_INTERN void SGAdviseHugePages(void *array, size_t bytes);
 /* Uninitialised. Free *allocation with PetscFree(). */
 PETSC_INTERN PetscErrorCode SGAllocateAligned(size_t count, void **allocation, PetscScalar **aligned);
 
+/* For the tables of a set-up and for work arrays, of which many are too small to fill a huge page: those share one.
+   The array is aligned, and is freed with SGFree(), which accepts NULL. Used like PetscMalloc1() and PetscCalloc1(). */
+#define SGMalloc1(count, array) SGAllocate((size_t)(count) * sizeof **(array), PETSC_FALSE, array)
+#define SGCalloc1(count, array) SGAllocate((size_t)(count) * sizeof **(array), PETSC_TRUE, array)
+#define SGFree(array) SGRelease(&(array))
+PETSC_INTERN PetscErrorCode SGAllocate(size_t bytes, PetscBool clear, void *arrayAddress);
+PETSC_INTERN PetscErrorCode SGRelease(void *arrayAddress);
+
 /* A standard Vec of zeros on such an array, as are its duplicates. Collective. */
 PETSC_INTERN PetscErrorCode SGCreateAlignedVector(MPI_Comm comm, PetscInt localSize, PetscInt globalSize, Vec *vector);
