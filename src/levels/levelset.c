@@ -1,14 +1,5 @@
-#include "levels/levelset.h"
+#include "levels/key.h"
 #include "sys/storage.h"
-
-/* The refinements of one level vector. */
-typedef struct {
-  const SGRefinement *refinement;
-  PetscInt count, stage;
-} Key;
-
-/* A block has at least 2^refinements blocks below it, so no set that fits in memory comes near this. */
-enum { MAX_REFINEMENTS = 64 };
 
 static Key MakeKey(const SGRefinement refinement[], PetscInt count)
 {
@@ -16,16 +7,6 @@ static Key MakeKey(const SGRefinement refinement[], PetscInt count)
 
   for (PetscInt e = 0; e < count; e++) key.stage += refinement[e].level - 1;
   return key;
-}
-
-/* Neither of two different keys of one stage is a prefix of the other, so the first difference decides. */
-static int CompareWithinStage(const SGRefinement a[], const SGRefinement b[], PetscInt count)
-{
-  for (PetscInt e = 0; e < count; e++) {
-    if (a[e].direction != b[e].direction) return a[e].direction < b[e].direction ? -1 : 1;
-    if (a[e].level != b[e].level) return a[e].level < b[e].level ? -1 : 1;
-  }
-  return 0;
 }
 
 static int CompareKeys(const void *left, const void *right)
@@ -36,102 +17,6 @@ static int CompareKeys(const void *left, const void *right)
   return CompareWithinStage(a->refinement, b->refinement, a->count);
 }
 
-static PetscInt FindKey(SGLevelSet set, Key key)
-{
-  if (key.stage >= set->stages) return -1;
-  for (PetscInt low = set->stageStart[key.stage], high = set->stageStart[key.stage + 1]; low < high;) {
-    const PetscInt middle = low + (high - low) / 2;
-    const int order = CompareWithinStage(key.refinement, set->refinement + set->start[middle], key.count);
-
-    if (!order) return middle;
-    if (order < 0) high = middle;
-    else low = middle + 1;
-  }
-  return -1;
-}
-
-/* Writes "(2,1,3)", or in many dimensions only the levels above 1. */
-static void Describe(PetscInt dim, Key key, char text[], size_t capacity)
-{
-  const PetscBool brief = dim > 12 && key.count ? PETSC_TRUE : PETSC_FALSE;
-  size_t used = 0;
-
-  for (PetscInt p = 0, e = 0; p < dim && used + 64 < capacity; p++) {
-    const int level = e < key.count && key.refinement[e].direction == p ? (int)key.refinement[e++].level : 1;
-
-    if (!brief) used += snprintf(text + used, capacity - used, "%c%d", used ? ',' : '(', level);
-    else if (level > 1) used += snprintf(text + used, capacity - used, "%sl[%d]=%d", used ? ", " : "(", (int)p, level);
-  }
-  (void)snprintf(text + used, capacity - used, brief ? ", otherwise 1)" : ")");
-}
-
-/* The key with refinement e one level lower, stored in lowered. */
-static Key Lower(Key key, PetscInt e, SGRefinement lowered[])
-{
-  PetscInt count = 0;
-
-  for (PetscInt k = 0; k < key.count; k++) {
-    lowered[count] = key.refinement[k];
-    lowered[count].level -= k == e;
-    count += lowered[count].level > 1;
-  }
-  return (Key){lowered, count, key.stage - 1};
-}
-
-static inline int Difference(SGRefinement a, SGRefinement b, int step)
-{
-  return (a.direction ^ b.direction) | ((a.level - step) ^ b.level);
-}
-
-/* Whether a block is the key with refinement e one level lower. */
-static inline PetscBool IsBelow(SGLevelSet set, Key key, PetscInt e, PetscInt block)
-{
-  const SGRefinement *own = key.refinement, *other = set->refinement + set->start[block];
-  const PetscInt gone = own[e].level == 2;
-  int difference = 0;
-
-  if (set->start[block + 1] - set->start[block] != key.count - gone) return PETSC_FALSE;
-  for (PetscInt k = 0; k < key.count - gone; k++)
-    difference |= Difference(own[k + (k >= e ? gone : 0)], other[k], k == e && !gone);
-  return (PetscBool)!difference;
-}
-
-/* Links each block to those below it. Where one is repeated or missing, says so in fault. Those below one block
-   mostly follow those below the last, or for the last refinement are the same. */
-static void Link(SGLevelSet set, char fault[], size_t capacity)
-{
-  SGRefinement lowered[MAX_REFINEMENTS];
-  char name[400], missing[400];
-  PetscInt last[MAX_REFINEMENTS] = {0};
-
-  for (PetscInt b = 0, stage = 0; b < set->blocks; b++) {
-    while (b >= set->stageStart[stage + 1]) stage++;
-    SGRefinement *own = set->refinement + set->start[b];
-    const Key key = {own, set->start[b + 1] - set->start[b], stage};
-
-    if (b > set->stageStart[stage] && !CompareWithinStage(own, set->refinement + set->start[b - 1], key.count)) {
-      Describe(set->dim, key, name, sizeof name);
-      (void)snprintf(fault, capacity, "Level %s is listed twice; list each once", name);
-      return;
-    }
-    for (PetscInt e = 0; e < key.count; e++) {
-      const PetscInt likely = PetscMin(last[e] + (e + 1 < key.count), b),
-                     other = PetscMin(last[e] + (e + 1 == key.count), b);
-
-      set->top[own[e].direction] = PetscMax(set->top[own[e].direction], own[e].level);
-      own[e].below = last[e] = IsBelow(set, key, e, likely)  ? likely
-                               : IsBelow(set, key, e, other) ? other
-                                                             : FindKey(set, Lower(key, e, lowered));
-      if (own[e].below >= 0) continue;
-      Describe(set->dim, key, name, sizeof name);
-      Describe(set->dim, Lower(key, e, lowered), missing, sizeof missing);
-      (void)snprintf(fault, capacity, "The level set is not downward closed: it has %s but lacks %s; add that level",
-                     name, missing);
-      return;
-    }
-  }
-}
-
 PetscErrorCode SGLevelSetAllocate(PetscInt dim, PetscInt stages, PetscInt blocks, size_t refinements, SGLevelSet *out)
 {
   SGLevelSet set;
@@ -139,23 +24,12 @@ PetscErrorCode SGLevelSetAllocate(PetscInt dim, PetscInt stages, PetscInt blocks
   PetscFunctionBegin;
   PetscCall(PetscNew(&set));
   *set = (struct _n_SGLevelSet){.references = 1, .dim = dim, .blocks = blocks, .stages = stages};
-  PetscCall(PetscCalloc3(blocks + 1, &set->start, stages + 1, &set->stageStart, dim, &set->top));
-  PetscCall(PetscMalloc1(refinements + 1, &set->refinement));
-  SGAdviseHugePages(set->refinement, refinements * sizeof *set->refinement);
+  PetscCall(PetscCalloc2(stages + 1, &set->stageStart, dim, &set->top));
+  PetscCall(SGCalloc1(blocks + 1, &set->start));
+  PetscCall(SGMalloc1(refinements + 1, &set->refinement));
   set->refinement[refinements] = (SGRefinement){0};
   for (PetscInt p = 0; p < dim; p++) set->top[p] = 1;
   *out = set;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGLevelSetLink(MPI_Comm comm, SGLevelSet *set)
-{
-  char fault[1024] = "";
-
-  PetscFunctionBegin;
-  Link(*set, fault, sizeof fault);
-  if (fault[0]) PetscCall(SGLevelSetDestroy(set));
-  PetscCheck(!fault[0], comm, PETSC_ERR_ARG_WRONG, "%s", fault);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -227,7 +101,7 @@ PetscErrorCode SGLevelSetCreate(MPI_Comm comm, PetscInt dim, PetscInt count, con
   PetscCall(SGLevelSetAllocate(dim, keys[count - 1].stage + 1, count, total, set));
   Store(keys, *set);
   PetscCall(PetscFree2(keys, refinement));
-  PetscCall(SGLevelSetLink(comm, set));
+  PetscCall(SGLevelSetLinkAlone(comm, set));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -243,8 +117,9 @@ PetscErrorCode SGLevelSetDestroy(SGLevelSet *set)
 {
   PetscFunctionBegin;
   if (*set && !--(*set)->references) {
-    PetscCall(PetscFree3((*set)->start, (*set)->stageStart, (*set)->top));
-    PetscCall(PetscFree((*set)->refinement));
+    PetscCall(PetscFree2((*set)->stageStart, (*set)->top));
+    PetscCall(SGFree((*set)->start));
+    PetscCall(SGFree((*set)->refinement));
     PetscCall(PetscFree(*set));
   }
   *set = NULL;

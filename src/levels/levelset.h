@@ -41,7 +41,7 @@ PETSC_INTERN PetscErrorCode SGLevelSetCreate(MPI_Comm comm, PetscInt dim, PetscI
 /* For a caller that knows the order: it fills start, refinement (but for "below") and stageStart, and then links. */
 PETSC_INTERN PetscErrorCode SGLevelSetAllocate(PetscInt dim, PetscInt stages, PetscInt blocks, size_t refinements,
                                                SGLevelSet *set);
-/* Destroys a set that it refuses. */
+/* Collective, with the same set on all ranks, which share the work. Destroys a set that it refuses. */
 PETSC_INTERN PetscErrorCode SGLevelSetLink(MPI_Comm comm, SGLevelSet *set);
 /* The one block (1, ..., 1): a plain tensor grid. */
 PETSC_INTERN PetscErrorCode SGLevelSetCreateSingle(PetscInt dim, SGLevelSet *set);
