@@ -78,16 +78,20 @@ PetscErrorCode SGLayoutGiveBack(SGLayout layout, PetscScalar **array)
 
 static PetscErrorCode PlaceHome(SGLayout layout, PetscInt where[])
 {
+  const SGGroup *home = &layout->partition->group[0];
+  const PetscInt from = home->cut[layout->rank], to = home->cut[layout->rank + 1];
+  PetscInt pieces = 0;
+
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(PetscMin(layout->set->blocks, layout->localSize), &layout->piece));
-  SGAdviseHugePages(layout->piece, PetscMin(layout->set->blocks, layout->localSize) * sizeof(SGPiece));
+  for (PetscInt b = 0; b < layout->set->blocks; b++)
+    pieces += home->stackStart[home->stack[b]] < to && home->stackStart[home->stack[b] + 1] > from;
+  PetscCall(SGMalloc1(pieces, &layout->piece));
   for (PetscInt b = 0; b < layout->set->blocks; b++) {
     const SGShare share = SGPartitionShare(layout->partition, 0, b, layout->rank);
 
     where[b] = share.fibres ? share.offset : -1;
     if (share.fibres) layout->piece[layout->pieces++] = SGSharePiece(b, share);
   }
-  if (layout->pieces) PetscCall(PetscRealloc(layout->pieces * sizeof(SGPiece), &layout->piece));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -109,15 +113,11 @@ static PetscErrorCode CheckLoad(MPI_Comm comm, SGPartition partition)
 
 PetscErrorCode SGLayoutCreate(MPI_Comm comm, SGLevelSet set, const SGExtent extent[], SGLayout *out)
 {
-  const double unknowns = SGCountUnknowns(set, extent);
   SGPartition partition;
   SGLayout layout;
   PetscMPIInt ranks;
 
   PetscFunctionBegin;
-  PetscCheck(unknowns < (double)PETSC_MAX_INT, comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "The space has %.3g unknowns, too many for PetscInt; lower the level or use a PETSc with 64-bit indices",
-             unknowns);
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCall(SGPartitionCreate(set, extent, ranks, PETSC_FALSE, &partition));
   const PetscErrorCode code = CheckLoad(comm, partition);
@@ -132,7 +132,7 @@ PetscErrorCode SGLayoutCreate(MPI_Comm comm, SGLevelSet set, const SGExtent exte
   layout->globalSize = partition->blockStart[set->blocks];
   layout->localSize = partition->group[0].cut[layout->rank + 1] - partition->group[0].cut[layout->rank];
   for (PetscInt g = 0; g < (ranks > 1 ? partition->groups : 1); g++) {
-    PetscCall(PetscMalloc1(set->blocks, &layout->visit[g].where));
+    PetscCall(SGMalloc1(set->blocks, &layout->visit[g].where));
     if (g) PetscCall(SGLayoutPlaceGhosts(layout, g, layout->visit[0].where, layout->visit[g].where));
     else PetscCall(PlaceHome(layout, layout->visit[0].where));
   }
@@ -148,12 +148,13 @@ PetscErrorCode SGLayoutDestroy(SGLayout *handle)
   if (!layout) PetscFunctionReturn(PETSC_SUCCESS);
   for (SGVisit *visit = layout->visit; visit < layout->visit + layout->partition->groups; visit++) {
     PetscCall(SGExchangeDestroy(&visit->exchange));
-    PetscCall(PetscFree(visit->where));
+    PetscCall(SGFree(visit->where));
     PetscCall(PetscFree2(visit->hasGhosts, visit->start));
-    PetscCall(PetscFree2(visit->poleSet, visit->offset));
+    PetscCall(SGFree(visit->poleSet));
+    PetscCall(SGFree(visit->offset));
   }
   PetscCall(SGFibreIndexDestroy(&layout->fibres));
-  PetscCall(PetscFree(layout->piece));
+  PetscCall(SGFree(layout->piece));
   PetscCall(SGPoolEmpty(&layout->pool));
   PetscCall(SGPartitionDestroy(&layout->partition));
   PetscCall(PetscFree(*handle));
@@ -162,10 +163,15 @@ PetscErrorCode SGLayoutDestroy(SGLayout *handle)
 
 PetscErrorCode SGLayoutCreateOnGrid(MPI_Comm comm, PetscInt dim, const PetscInt size[], SGLayout *layout)
 {
+  double unknowns = 1;
   SGExtent *extent;
   SGLevelSet set;
 
   PetscFunctionBegin;
+  for (PetscInt p = 0; p < dim; p++) unknowns *= (double)size[p];
+  PetscCheck(unknowns < (double)PETSC_MAX_INT, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "The space has %.3g unknowns, too many for PetscInt; lower the level or use a PETSc with 64-bit indices",
+             unknowns);
   PetscCall(PetscMalloc1(dim, &extent));
   for (PetscInt p = 0; p < dim; p++) extent[p] = (SGExtent){1, {0, size[p]}};
   PetscCall(SGLevelSetCreateSingle(dim, &set));

@@ -43,7 +43,7 @@ struct _n_SGLayout {
   SGPool pool;
 };
 
-/* Collective. Refuses a space that is too large for PetscInt or for memory. */
+/* The unknowns must fit a PetscInt; see size_check.h. Refuses a rank's share that is too large. Collective. */
 PETSC_INTERN PetscErrorCode SGLayoutCreate(MPI_Comm comm, SGLevelSet set, const SGExtent extent[], SGLayout *layout);
 /* The layout of a plain tensor grid, which is a level set of one block. Collective. */
 PETSC_INTERN PetscErrorCode SGLayoutCreateOnGrid(MPI_Comm comm, PetscInt dim, const PetscInt size[], SGLayout *layout);

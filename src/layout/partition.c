@@ -1,4 +1,5 @@
 #include "layout/partition.h"
+#include "sys/storage.h"
 
 /* A partition whose heaviest rank exceeds the mean by more than this factor is tried again with smaller fibres. The
    order of native files depends on this and on cachedUnknowns, so neither may change. All three are estimates. */
@@ -43,14 +44,21 @@ PetscInt SGPartitionSpan(SGPartition partition, PetscInt block, PetscInt begin, 
 
 /* Stacks are numbered by rising stage, or by falling stage in every other group. Most unknowns of a sparse grid that
    are coarse outside one group are fine outside the next, so this keeps them on the same rank in both. */
-static void NumberStacks(SGLevelSet set, PetscBool falling, SGGroup *group)
+static void NumberStacks(SGPartition partition, PetscBool falling, SGGroup *group)
 {
+  const SGLevelSet set = partition->set;
+  const PetscInt coarsest = partition->coarsest[group->end] / partition->coarsest[group->begin];
+  PetscInt *fibres = group->offsetInFibre; /* of each block, until MeasureStacks() */
+
   group->stacks = 0;
   for (PetscInt b = 0; b < set->blocks; b++) {
-    const SGRefinement *r = set->refinement + set->start[b], *last = set->refinement + set->start[b + 1];
+    const SGRefinement *r = set->refinement + set->start[b], *end = set->refinement + set->start[b + 1];
 
-    while (r < last && r->direction < group->begin) r++;
-    group->stack[b] = r < last && r->direction < group->end ? group->stack[r->below] : group->stacks++;
+    if (group->end == set->dim && r < end) r = end - 1;
+    while (r + 1 < end && r->direction < group->begin) r++;
+    const int inside = r < end && r->direction >= group->begin && r->direction < group->end;
+    group->stack[b] = inside ? group->stack[r->below] : group->stacks++;
+    fibres[b] = inside ? fibres[r->below] : SGBlockSize(partition, b) / coarsest;
   }
   if (falling)
     for (PetscInt b = 0; b < set->blocks; b++) group->stack[b] = group->stacks - 1 - group->stack[b];
@@ -60,7 +68,7 @@ static void NumberStacks(SGLevelSet set, PetscBool falling, SGGroup *group)
 static void MeasureStacks(SGPartition partition, SGGroup *group)
 {
   for (PetscInt b = partition->set->blocks - 1; b >= 0; b--) {
-    const PetscInt stack = group->stack[b], depth = SGPartitionSpan(partition, b, group->begin, group->end);
+    const PetscInt stack = group->stack[b], depth = SGBlockSize(partition, b) / group->offsetInFibre[b];
     const PetscBool odd = SGBlockIsOdd(partition, b);
 
     group->offsetInFibre[b] = odd ? group->oddSize[stack] : group->fibreSize[stack] - group->oddSize[stack];
@@ -155,8 +163,8 @@ static PetscErrorCode FreeGroups(SGPartition partition)
 {
   PetscFunctionBegin;
   for (SGGroup *group = partition->group; group < partition->group + partition->groups; group++) {
-    PetscCall(PetscFree4(group->stack, group->offsetInFibre, group->cut, group->oddCut));
-    PetscCall(PetscFree4(group->stackStart, group->fibreSize, group->oddStart, group->oddSize));
+    PetscCall(SGFree(group->stack));
+    PetscCall(SGFree(group->stackStart));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -173,11 +181,15 @@ static PetscErrorCode MakeGroups(SGPartition partition, PetscInt groups, double 
   for (PetscInt g = 0; g < groups; g++) {
     SGGroup *group = &partition->group[g];
 
-    PetscCall(PetscCalloc4(blocks, &group->stack, blocks, &group->offsetInFibre, partition->ranks + 1, &group->cut,
-                           partition->ranks + 1, &group->oddCut));
-    NumberStacks(partition->set, g % 2 ? PETSC_TRUE : PETSC_FALSE, group);
-    PetscCall(PetscCalloc4(group->stacks + 1, &group->stackStart, group->stacks, &group->fibreSize, group->stacks + 1,
-                           &group->oddStart, group->stacks, &group->oddSize));
+    PetscCall(SGCalloc1(2 * ((size_t)blocks + partition->ranks + 1), &group->stack));
+    group->offsetInFibre = group->stack + blocks;
+    group->cut = group->offsetInFibre + blocks;
+    group->oddCut = group->cut + partition->ranks + 1;
+    NumberStacks(partition, g % 2 ? PETSC_TRUE : PETSC_FALSE, group);
+    PetscCall(SGCalloc1(4 * (size_t)group->stacks + 2, &group->stackStart));
+    group->oddStart = group->stackStart + group->stacks + 1;
+    group->fibreSize = group->oddStart + group->stacks + 1;
+    group->oddSize = group->fibreSize + group->stacks;
     MeasureStacks(partition, group);
     if (partition->plain || (double)CutEvenly(group, partition->ranks, PETSC_TRUE) > imbalanceForWholeStacks * mean)
       (void)CutEvenly(group, partition->ranks, PETSC_FALSE);
@@ -230,8 +242,9 @@ PetscErrorCode SGPartitionCreate(SGLevelSet set, const SGExtent extent[], PetscI
   partition->set = set;
   partition->ranks = ranks;
   partition->plain = plain;
-  PetscCall(PetscMalloc4(set->dim, &partition->extent, set->dim + 1, &partition->coarsest, set->blocks + 1,
-                         &partition->blockStart, set->blocks, &partition->homeOrder));
+  PetscCall(PetscMalloc2(set->dim, &partition->extent, set->dim + 1, &partition->coarsest));
+  PetscCall(SGMalloc1(set->blocks + 1, &partition->blockStart));
+  PetscCall(SGMalloc1(set->blocks, &partition->homeOrder));
   PetscCall(PetscArraycpy(partition->extent, extent, set->dim));
   partition->coarsest[0] = 1;
   for (PetscInt p = 0; p < set->dim; p++) partition->coarsest[p + 1] = partition->coarsest[p] * extent[p].size[1];
@@ -259,8 +272,9 @@ PetscErrorCode SGPartitionDestroy(SGPartition *partition)
   PetscFunctionBegin;
   if (!*partition) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FreeGroups(*partition));
-  PetscCall(
-      PetscFree4((*partition)->extent, (*partition)->coarsest, (*partition)->blockStart, (*partition)->homeOrder));
+  PetscCall(PetscFree2((*partition)->extent, (*partition)->coarsest));
+  PetscCall(SGFree((*partition)->blockStart));
+  PetscCall(SGFree((*partition)->homeOrder));
   PetscCall(SGLevelSetDestroy(&(*partition)->set));
   PetscCall(PetscFree(*partition));
   PetscFunctionReturn(PETSC_SUCCESS);

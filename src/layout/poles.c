@@ -2,6 +2,7 @@
    order of memory, so a pole set that continues another comes right after it. In many dimensions most do, and are swept
    as one. */
 #include "layout/layout.h"
+#include "sys/storage.h"
 
 /* A batch takes stacks until it has this many unknowns. A few arrays of that size, 128 KB, fit in L2; not measured. */
 enum { BATCH_SIZE = 16384 };
@@ -38,7 +39,7 @@ static PetscErrorCode MakeBatches(Builder *build)
   PetscInt *batchOf;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(group->stacks, &batchOf));
+  PetscCall(SGMalloc1(group->stacks, &batchOf));
   for (PetscInt c = 0, room = 0; c < group->stacks; c++) {
     const PetscInt size = PetscMin(group->stackStart[c + 1], to) - PetscMax(group->stackStart[c], from);
 
@@ -52,14 +53,14 @@ static PetscErrorCode MakeBatches(Builder *build)
   for (PetscInt b = 0; b < blocks; b++)
     if (build->where[b] >= 0) build->batchStart[batchOf[group->stack[b]]]++;
   for (PetscInt k = 0; k < visit->batches; k++) build->batchStart[k + 1] += build->batchStart[k];
-  PetscCall(PetscMalloc1(build->batchStart[visit->batches] + 1, &build->order));
+  PetscCall(SGMalloc1(build->batchStart[visit->batches] + 1, &build->order));
   for (PetscInt k = blocks - 1; k >= 0; k--) {
     const PetscInt b = layout->partition->homeOrder[k], batch = batchOf[group->stack[b]];
 
     if (build->where[b] >= 0) build->order[--build->batchStart[batch]] = b;
     if (build->where[b] >= layout->localSize) visit->hasGhosts[batch] = 1;
   }
-  PetscCall(PetscFree(batchOf));
+  PetscCall(SGFree(batchOf));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -175,22 +176,28 @@ PetscErrorCode SGLayoutCreatePoles(SGLayout layout, PetscInt g)
     flatIndex[p] = !p || layout->partition->extent[p].size[1] > 1 ? build.flats : -1;
     if (flatIndex[p] >= 0) build.flat[build.flats++] = p;
   }
-  PetscCall(
-      PetscCalloc2(set->start[set->blocks] + 1, &build.covered, (size_t)set->blocks * build.flats + 1, &build.refined));
-  size_t members = 1;
-  for (PetscInt k = 0; k < build.batchStart[visit->batches]; k++)
-    members += MarkCovered(&build, flatIndex, build.order[k]);
-  PetscCall(PetscMalloc2(members, &visit->poleSet, members + SG_MAX_AXIS_LEVELS, &visit->offset));
-  PetscCall(PetscMalloc1(members, &build.link));
+  PetscCall(SGCalloc1(set->start[set->blocks] + (size_t)set->blocks * build.flats, &build.covered));
+  build.refined = build.covered + set->start[set->blocks];
+  size_t members = 1, most = 1;
+  for (PetscInt batch = 0; batch < visit->batches; batch++) {
+    const size_t before = members;
+
+    for (PetscInt k = build.batchStart[batch]; k < build.batchStart[batch + 1]; k++)
+      members += MarkCovered(&build, flatIndex, build.order[k]);
+    most = PetscMax(most, members - before);
+  }
+  PetscCall(SGMalloc1(members, &visit->poleSet));
+  PetscCall(SGMalloc1(members + SG_MAX_AXIS_LEVELS, &visit->offset));
+  PetscCall(SGMalloc1(most, &build.link));
   for (PetscInt batch = 0; batch < visit->batches; batch++) {
     for (PetscInt k = build.batchStart[batch]; k < build.batchStart[batch + 1]; k++)
       AddPoleSets(&build, build.order[k]);
     CloseBatch(&build, batch);
   }
-  PetscCall(PetscFree(build.link));
-  PetscCall(PetscFree2(build.covered, build.refined));
+  PetscCall(SGFree(build.link));
+  PetscCall(SGFree(build.covered));
   PetscCall(PetscFree3(build.flat, flatIndex, build.latest));
-  PetscCall(PetscFree(build.order));
+  PetscCall(SGFree(build.order));
   PetscCall(PetscFree(build.batchStart));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

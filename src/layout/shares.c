@@ -29,12 +29,13 @@ SGShare SGPartitionShare(SGPartition partition, PetscInt g, PetscInt block, Pets
   SGShare share = {0};
 
   if (from >= to) return share;
+  const PetscInt all = (end - start) / group->fibreSize[c];
+  share.whole = from == start && to == end ? PETSC_TRUE : PETSC_FALSE;
   share.firstFibre = from == start ? 0 : (from - start) / group->fibreSize[c];
-  share.fibres = (to - from) / group->fibreSize[c];
-  share.depth = SGPartitionSpan(partition, block, group->begin, group->end);
+  share.fibres = share.whole ? all : (to - from) / group->fibreSize[c];
+  share.depth = SGBlockSize(partition, block) / all;
   share.offset =
       StackOffset(group, c, rank, SGBlockIsOdd(partition, block)) + group->offsetInFibre[block] * share.fibres;
-  share.whole = from == start && to == end ? PETSC_TRUE : PETSC_FALSE;
   return share;
 }
 
