@@ -4,6 +4,7 @@
 #include "layout/shape.h"
 #include "pc/prewavelet/shared.h"
 #include "sys/check.h"
+#include "sys/storage.h"
 
 typedef struct {
   SGLayout layout;
@@ -123,7 +124,7 @@ static PetscErrorCode AddSide(Builder *build, PetscInt stage, SGPiece box, Petsc
     const SGPiece needed = whole ? (SGPiece){block, 0, SGBlockSize(partition, block), 0}
                                  : FindAncestor(partition, box, side, stride, distance, block);
     PetscCall(Place(build, stage - distance, needed, offset));
-    if (*offset >= build->boxes->firstGhost) *ghosts = PETSC_TRUE;
+    if (distance == 1 && *offset >= build->boxes->firstGhost) *ghosts = PETSC_TRUE;
   }
   build->nextAncestor += r->level - 1;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -154,7 +155,8 @@ static PetscErrorCode MakeBox(Builder *build, PetscInt stage, const SGPiece *pie
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The pieces of a stage come in "order". Boxes that need ghosts fill its range from the end, and are then turned round.
+/* The pieces of a stage come in "order". Boxes with a ghost for a parent fill its range from the end, and are then
+ * turned round.
  */
 static PetscErrorCode MakeStage(Builder *build, PetscInt stage, PetscInt count, const PetscInt order[])
 {
@@ -226,7 +228,9 @@ static PetscErrorCode Allocate(Builder *build, const PetscInt stageStart[], cons
     }
   }
   boxes->firstGhost = boxes->kept += SG_MAX_LANES;
-  PetscCall(PetscMalloc3(count + 1, &boxes->box, sides + 1, &boxes->side, ancestors + 1, &boxes->ancestor));
+  PetscCall(SGMalloc1(count, &boxes->box));
+  PetscCall(SGMalloc1(sides, &boxes->side));
+  PetscCall(SGMalloc1(ancestors, &boxes->ancestor));
   build->nextSide = boxes->side;
   build->nextAncestor = boxes->ancestor;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -267,8 +271,11 @@ PetscErrorCode SGBoxesCreate(SGLayout layout, SGBoxes *boxes)
   PetscFunctionBegin;
   *boxes = (SGBoxes){.swept = layout->partition->coarsest[set->dim] > 1 ? PETSC_TRUE : PETSC_FALSE};
   for (PetscInt p = 0; p < set->dim; p++) boxes->top[0] = PetscMax(boxes->top[0], set->top[p]);
-  PetscCall(PetscCalloc6(set->blocks, &build.piece, set->blocks, &build.own, set->blocks, &build.ghost, set->stages,
-                         &build.wanted, set->stages + 1, &stageStart, layout->pieces, &order));
+  PetscCall(PetscCalloc2(set->stages, &build.wanted, set->stages + 1, &stageStart));
+  PetscCall(SGCalloc1(3 * (size_t)set->blocks + layout->pieces, &build.piece));
+  build.own = build.piece + set->blocks;
+  build.ghost = build.own + set->blocks;
+  order = build.ghost + set->blocks;
   PetscCall(PetscSegBufferCreate(sizeof(PetscInt), 256, &build.padding));
   OrderPieces(&build, stageStart, order);
   PetscCall(Allocate(&build, stageStart, order));
@@ -280,7 +287,8 @@ PetscErrorCode SGBoxesCreate(SGLayout layout, SGBoxes *boxes)
   PetscCall(PetscSegBufferDestroy(&build.padding));
   const PetscErrorCode code = CreateExchange(&build);
   for (PetscInt s = 0; s < set->stages; s++) PetscCall(PetscSegBufferDestroy(&build.wanted[s]));
-  PetscCall(PetscFree6(build.piece, build.own, build.ghost, build.wanted, stageStart, order));
+  PetscCall(PetscFree2(build.wanted, stageStart));
+  PetscCall(SGFree(build.piece));
   if (code) PetscCall(SGBoxesDestroy(boxes));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -290,7 +298,9 @@ PetscErrorCode SGBoxesDestroy(SGBoxes *boxes)
 {
   PetscFunctionBegin;
   PetscCall(SGExchangeDestroy(&boxes->ghosts));
-  PetscCall(PetscFree3(boxes->box, boxes->side, boxes->ancestor));
+  PetscCall(SGFree(boxes->box));
+  PetscCall(SGFree(boxes->side));
+  PetscCall(SGFree(boxes->ancestor));
   PetscCall(PetscFree(boxes->start));
   PetscCall(PetscFree(boxes->padding));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -15,7 +15,8 @@ typedef struct {
  */
 typedef struct {
   SGPlacedBox *box;
-  PetscInt *start; /* stage s has boxes start[2 s] to start[2 s + 2] - 1; from start[2 s + 1] on they need ghosts */
+  /* Stage s has boxes start[2 s] to start[2 s + 2] - 1. From start[2 s + 1] on they need ghosts of stage s - 1. */
+  PetscInt *start;
   SGSineSide *side;
   PetscInt *ancestor;
   PetscInt firstGhost, kept;   /* in those arrays: where the ghosts start, and where they end */

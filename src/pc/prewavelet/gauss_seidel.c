@@ -111,12 +111,17 @@ static void VisitPadded(const Solve *solve, const SGPlacedBox *box, Way way, Pet
   memcpy(way == UP ? modes : solve->x + box->home, padded, size * sizeof *padded);
 }
 
-/* Visits the boxes of a stage that need no ghosts, or those that do. */
-static void Visit(const Solve *solve, PetscInt stage, PetscBool ghosts, Way way)
-{
-  const PetscInt *start = solve->pw->boxes.start + 2 * (size_t)stage + ghosts;
+/* Of a stage: the halves of the boxes that need no ghosts of the stage below, both of them, and the others. */
+typedef enum { FIRST_HALF, SECOND_HALF, FREE, WAITING } Part;
 
-  for (const SGPlacedBox *box = solve->pw->boxes.box + start[0]; box < solve->pw->boxes.box + start[1]; box++) {
+static void Visit(const Solve *solve, PetscInt stage, Part part, Way way)
+{
+  const PetscInt *start = solve->pw->boxes.start + 2 * (size_t)stage + (part == WAITING);
+  const SGPlacedBox *first = solve->pw->boxes.box + start[0], *end = solve->pw->boxes.box + start[1];
+  const SGPlacedBox *middle = first + (end - first) / 2;
+
+  for (const SGPlacedBox *box = part == SECOND_HALF ? middle : first; box < (part == FIRST_HALF ? middle : end);
+       box++) {
     PetscScalar *x = solve->x + box->home, *modes = way == UP_AND_DOWN ? x : solve->pending + box->kept;
 
     if (box->sine.size < SGLaneCount() || box->sine.size & (box->sine.size - 1)) VisitPadded(solve, box, way, modes);
@@ -128,31 +133,33 @@ static void Visit(const Solve *solve, PetscInt stage, PetscBool ghosts, Way way)
   }
 }
 
-/* Boxes without ghosts run while the ghosts of the others travel. */
+/* The free boxes of a stage run while the ghosts of the stage below travel. Those of the last stage cover both ways. */
 static PetscErrorCode VisitStages(const Solve *solve, PetscInt stages)
 {
   const SGExchange ghosts = solve->pw->boxes.ghosts;
+  const PetscInt last = stages - 1;
   SGTransfer transfer;
 
   PetscFunctionBegin;
-  Visit(solve, 0, PETSC_FALSE, stages > 1 ? UP : UP_AND_DOWN);
-  for (PetscInt stage = 1; stage < stages; stage++) {
-    const Way way = stage + 1 < stages ? UP : UP_AND_DOWN;
+  Visit(solve, 0, FREE, last ? UP : UP_AND_DOWN);
+  for (PetscInt stage = 1; stage <= last; stage++) {
+    const Way way = stage < last ? UP : UP_AND_DOWN;
 
     PetscCall(SGExchangeBegin(ghosts, stage - 1, SG_FETCH, solve->solved, solve->solved, &transfer));
     PetscCall(SGExchangePoll(&transfer));
-    Visit(solve, stage, PETSC_FALSE, way);
+    Visit(solve, stage, stage < last ? FREE : FIRST_HALF, way);
     PetscCall(SGExchangeEnd(&transfer));
-    Visit(solve, stage, PETSC_TRUE, way);
+    Visit(solve, stage, WAITING, way);
   }
-  for (PetscInt stage = stages - 2; stage >= 0; stage--) {
-    PetscCall(SGExchangeBegin(ghosts, stage, SG_ADD, solve->pending, solve->pending, &transfer));
+  for (PetscInt stage = last; stage > 0; stage--) {
+    PetscCall(SGExchangeBegin(ghosts, stage - 1, SG_ADD, solve->pending, solve->pending, &transfer));
     PetscCall(SGExchangePoll(&transfer));
-    if (stage + 2 < stages) Visit(solve, stage + 1, PETSC_FALSE, DOWN);
+    if (stage < last) Visit(solve, stage, FREE, DOWN);
+    else Visit(solve, stage, SECOND_HALF, UP_AND_DOWN);
     PetscCall(SGExchangeEnd(&transfer));
-    Visit(solve, stage, PETSC_TRUE, DOWN);
+    Visit(solve, stage - 1, WAITING, DOWN);
   }
-  if (stages > 1) Visit(solve, 0, PETSC_FALSE, DOWN);
+  if (last) Visit(solve, 0, FREE, DOWN);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
