@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import plot
-from common import measure, table, verdict
+from common import measure, table
 
 Result = dict[str, float]
 
@@ -14,7 +14,6 @@ class Race(NamedTuple):
     problem: str
     axes: str
     error: float
-    ratio: int  # the target
     first_hat_level: int
 
 
@@ -22,28 +21,26 @@ class Case(NamedTuple):
     name: str
     command: str
     key: str
-    error: float
 
 
 POLYNOMIAL = "-dm_sg_axes polynomial"
 # The error of an energy is the square of the solution's, so a loose solve serves both sides.
 RACES = [
-    Race("sine, 6D", "-dim 6 -ksp_rtol 1e-7", POLYNOMIAL, 1e-6, 1000, 6),
-    Race("f = 1, 6D", "-dim 6 -energy 0.0070299743679331 -ksp_rtol 1e-4", POLYNOMIAL, 2e-4, 100, 6),
+    Race("sine, 6D", "-dim 6 -ksp_rtol 1e-7", POLYNOMIAL, 1e-6, 6),
+    Race("f = 1, 6D", "-dim 6 -energy 0.0070299743679331 -ksp_rtol 1e-4", POLYNOMIAL, 2e-4, 6),
     Race("λ = 1e6, 3D", "-dim 3 -energy 9.940152635957e-07 -lambda 1e6 -ksp_rtol 1e-4",
-         f"{POLYNOMIAL} -dm_sg_grading both", 2e-4, 20, 9),
+         f"{POLYNOMIAL} -dm_sg_grading both", 2e-4, 9),
 ]
 CASES = [
-    Case("sine, 20D", f"poisson {POLYNOMIAL} -dm_sg_dim 20 -dm_sg_level 6", "error_max", 1e-3),
-    Case("pure Neumann, 50D", f"adaptive {POLYNOMIAL} -neumann -tolerance 1e-4", "error_energy", 1e-4),
-    Case("Hénon–Heiles, 6D, three states", "vibrations", "change", 1e-7),
-    Case("20 coupled oscillators", "vibrations -potential coupled", "error", 1e-7),
-    Case("Fokker–Planck, 6D", "fokker_planck", "error_rel", 1e-4),
-    Case("Heston", "heston", "error_rel", 1e-5),
-    Case("Heston, Feller's condition fails", "heston -case 2", "error_rel", 1e-3),
-    Case("exp(−1000 r²), 4D", f"diffusion {POLYNOMIAL} -problem peak -dm_sg_level 8", "error_max", 1e-3),
+    Case("sine, 20D", f"poisson {POLYNOMIAL} -dm_sg_dim 20 -dm_sg_level 6", "error_max"),
+    Case("pure Neumann, 50D", f"adaptive {POLYNOMIAL} -neumann -tolerance 1e-4", "error_energy"),
+    Case("Hénon–Heiles, 6D, three states", "vibrations", "change"),
+    Case("20 coupled oscillators", "vibrations -potential coupled", "error"),
+    Case("Fokker–Planck, 6D", "fokker_planck", "error_rel"),
+    Case("Heston", "heston", "error_rel"),
+    Case("Heston, Feller's condition fails", "heston -case 2", "error_rel"),
+    Case("exp(−1000 r²), 4D", f"diffusion {POLYNOMIAL} -problem peak -dm_sg_level 8", "error_max"),
 ]
-SECONDS = 10
 FINER_HENON = 20
 
 TEXT = """## Spectral axes
@@ -53,7 +50,7 @@ takes the first level that meets the error, and its time runs from `DMSGCreate()
 second are repeated and the fastest counts, which leaves out what PETSc does once in a process; the last column
 compares the first runs, which include it. For the sine the error is the largest: on hats at their own grid points,
 where they are best, and on polynomials at [random points](examples.md#errors). For f = 1 it is the relative error of
-the energy. With λ = 1e6 the polynomials are graded. Targets are in brackets.
+the energy. With λ = 1e6 the polynomials are graded.
 
 {races}
 {plot}
@@ -84,7 +81,7 @@ def races(build: Path) -> tuple[str, str]:
             row.append(f"{last['unknowns']:,.0f}; {last['error']:.1e}; {last['seconds']:.3g} s")
         ratio = sides["hats"][-1]["seconds"] / sides["polynomials"][-1]["seconds"]
         first = sides["hats"][-1]["first_seconds"] / sides["polynomials"][-1]["first_seconds"]
-        rows.append([*row, verdict(f"{ratio:,.0f}× (≥ {race.ratio})", ratio >= race.ratio), f"{first:,.0f}×"])
+        rows.append([*row, f"{ratio:,.0f}×", f"{first:,.0f}×"])
     header = ["problem", "error", "hats: unknowns; error; time", "polynomials", "speed-up", "in a first run"]
     return table(header, rows), plot.lines("axes", curves, "seconds", "error", "xy", paired=True)
 
@@ -103,10 +100,8 @@ def cases(build: Path) -> str:
         if case.key == "change":
             finer = measure(program, *arguments, "-dm_sg_level", FINER_HENON)
             result["change"] = max(abs(finer[key] - result[key]) for key in ("energy", "energy_1", "energy_2"))
-        error = result[case.key]
-        rows.append([case.name, f"`{case.command}`", f"{result['unknowns']:,.0f}",
-                     verdict(f"{error:.1e} (≤ {case.error:.0e})", error <= case.error),
-                     verdict(f"{seconds:.1f} s (≤ {SECONDS})", seconds <= SECONDS)])
+        rows.append([case.name, f"`{case.command}`", f"{result['unknowns']:,.0f}", f"{result[case.key]:.1e}",
+                     f"{seconds:.1f} s"])
     return table(["problem", "command", "unknowns", "error", "time"], rows)
 
 

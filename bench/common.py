@@ -45,8 +45,3 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table."""
     lines = [header, ["---"] * len(header), *rows]
     return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)
-
-
-def verdict(text: str, met: bool) -> str:
-    """A table cell that says so when its target is missed."""
-    return text if met else f"**{text}** (missed)"

@@ -15,7 +15,7 @@ import covariance
 import forms
 import speed
 import tutorials
-from common import ROOT, measure, table, verdict
+from common import ROOT, measure, table
 
 Figures = dict[str, float]
 Job = tuple[str, Callable[[Path], Figures]]  # a title, and what measures one build
@@ -115,7 +115,7 @@ def main() -> None:
                 ratios = [own[key] / other[key] for own, other in pairs]
                 worse += median(ratios) > options.limit
                 rows.append([title, key, *(f"{median(pair[side][key] for pair in pairs):.3g}" for side in (0, 1)),
-                             verdict(f"{median(ratios):.2f}", median(ratios) <= options.limit),
+                             f"{median(ratios):.2f}" + " (over the limit)" * (median(ratios) > options.limit),
                              f"{min(ratios):.2f} to {max(ratios):.2f} in {len(pairs)}"])
         print(f"## {name}\n\n" + table(["problem", "figure", "this", "other", "ratio", "range"], rows), flush=True)
     if worse:

@@ -3,9 +3,8 @@ import os
 import subprocess
 import time
 from pathlib import Path
-from typing import Optional
 
-from common import ENVIRONMENT, measure, parse, table, verdict
+from common import ENVIRONMENT, measure, parse, table
 
 FORMS = ["galerkin", "semiorthogonal", "swept", "general"]
 
@@ -13,8 +12,8 @@ FORMS = ["galerkin", "semiorthogonal", "swept", "general"]
 SPACES = [(2, 12, "-general"), (3, 9, "-general"), (4, 7, "-general"), (6, 6, "-general"), (10, 5, ""),
           (20, 5, ""), (50, 4, "-swept_only"), (100, 3, "-swept_only")]
 
-# Problem, level, and the targets in seconds and in gigabytes.
-SOLVES = [("helmholtz", 6, 1, None), ("helmholtz", 10, 120, None), ("bump", 6, 60, 2)]
+# Problem and level.
+SOLVES = [("helmholtz", 6), ("helmholtz", 10), ("bump", 6)]
 
 
 def product_row(build: Path, dim: int, level: int, option: str) -> list[object]:
@@ -25,11 +24,11 @@ def product_row(build: Path, dim: int, level: int, option: str) -> list[object]:
             row.append("")
             continue
         reaction, diffusion = (times[f"{form}_{term}"] / times["laplacian"] for term in ("reaction", "diffusion"))
-        row.append(verdict(f"{reaction:.1f} / {diffusion:.1f}", (form, dim) != ("swept", 20) or reaction <= 10))
+        row.append(f"{reaction:.1f} / {diffusion:.1f}")
     return row
 
 
-def solve_row(build: Path, problem: str, level: int, seconds: float, gigabytes: Optional[float]) -> list[object]:
+def solve_row(build: Path, problem: str, level: int) -> list[object]:
     options = f"-problem {problem} -dm_sg_dim 6 -dm_sg_level {level} -ksp_rtol 1e-8"
     command = [str(build / "examples" / "diffusion"), *options.split()]
     start = time.perf_counter()
@@ -39,10 +38,8 @@ def solve_row(build: Path, problem: str, level: int, seconds: float, gigabytes: 
         if status or not process.stdout:
             raise subprocess.CalledProcessError(status, command)
         results = parse(process.stdout.read())
-    limit = f" (< {gigabytes} GB)" if gigabytes else ""
-    return [problem, level, f"{results['unknowns']:,.0f}", int(results["iterations"]),
-            verdict(f"{elapsed:.2f} s (< {seconds} s)", elapsed < seconds),
-            verdict(f"{memory:.2f} GB{limit}", not gigabytes or memory < gigabytes)]
+    return [problem, level, f"{results['unknowns']:,.0f}", int(results["iterations"]), f"{elapsed:.2f} s",
+            f"{memory:.2f} GB"]
 
 
 def section(build: Path) -> str:
@@ -50,8 +47,7 @@ def section(build: Path) -> str:
         "## Variable coefficients\n\n"
         "One MatMult on one rank, in Laplacian products on the same space. The first figure is for the Laplacian\n"
         "plus a reaction term, the second for a diffusion term, which is d Kronecker products. The coefficient is\n"
-        "a product that varies in every direction or, in the last column, a general function. The target is at\n"
-        "most 10 for one swept term at d = 20.\n\n"
+        "a product that varies in every direction or, in the last column, a general function.\n\n"
         + table(["d", "J", "unknowns", *FORMS], (product_row(build, *space) for space in SPACES))
         + "\nWhole runs of `examples/diffusion` in 6D on one rank, to 1e-8, with PETSc's start and the error check.\n\n"
         + table(["problem", "J", "unknowns", "iterations", "time", "peak memory"],

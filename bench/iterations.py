@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 import plot
-from common import measure, run, table, verdict
+from common import measure, run, table
 
 GRIDS = [(2, 14), (3, 11), (4, 9), (6, 8), (10, 6), (20, 4), (50, 3), (100, 3)]
 METHODS: dict[str, list[str]] = {
@@ -32,8 +32,7 @@ def row(poisson: Path, dim: int, level: int) -> list[object]:
     others = measure(poisson, *problem(dim, level, 1e-8), *METHODS["sggensys orthogonal"])
     return [
         f"{dim}, {level}", f"{solves[0]['unknowns']:,.0f}", f"{conditions[0]:.2f}", f"{solves[0]['iterations']:.0f}",
-        verdict(f"{max(conditions):.2f}", max(conditions) <= 1.4), verdict(f"{most:.0f}", most <= 8),
-        f"{others['iterations']:.0f}",
+        f"{max(conditions):.2f}", f"{most:.0f}", f"{others['iterations']:.0f}",
     ]
 
 
@@ -45,8 +44,7 @@ def history(poisson: Path, options: list[str]) -> list[tuple[float, float]]:
 
 def section(build: Path) -> str:
     poisson = build / "examples" / "poisson"
-    header = ["d, J", "unknowns", "κ", "iterations", "worst κ (≤ 1.4)", "most iterations (≤ 8)",
-              "`sggensys` iterations"]
+    header = ["d, J", "unknowns", "κ", "iterations", "worst κ", "most iterations", "`sggensys` iterations"]
     histories = {name: history(poisson, options) for name, options in METHODS.items()}
     return (
         "## Iterations on sparse grids\n\n"

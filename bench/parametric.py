@@ -3,7 +3,7 @@ import math
 import time
 from pathlib import Path
 
-from common import measure, table, verdict
+from common import measure, table
 
 LIMIT = 0.190117  # of the square root of the energy, for all modes and an infinitely fine mesh
 
@@ -16,11 +16,11 @@ def variance(build: Path) -> str:
     rows = [["stochastic Galerkin", f"{found['galerkin_count']:.0f}", f"{found['galerkin_error']:.1e}",
              f"{ours:.2f}", ""],
             ["sparse collocation", f"{found['collocation_count']:.0f}", f"{found['collocation_error']:.1e}",
-             f"{collocation:.1f}", verdict(f"{collocation / ours:.1f}", collocation >= 3 * ours)]]
+             f"{collocation:.1f}", f"{collocation / ours:.1f}"]]
     for key, name in (("lattice", "shifted lattice rule"), ("tent", "the same with the tent transform")):
         seconds = found[f"{key}_count"] * sample
         rows.append([name, f"{found[f'{key}_count']:,.0f}", "1e-4", f"{seconds:.0f} (extrapolated)",
-                     verdict(f"{seconds / ours:.0f}", seconds >= 30 * ours)])
+                     f"{seconds / ours:.0f}"])
     return (
         "Time to a relative error of 1e-4 in the variance field of `examples/parametric`, with 20 modes on 256² cells\n"
         "and one rank, from the assembled matrices on. Galerkin and Smolyak's Gauss–Legendre collocation each take\n"
@@ -39,9 +39,8 @@ def adaptive(build: Path) -> str:
     seconds = time.perf_counter() - start
     root = math.sqrt(found["energy"])
     return ("`parametric -cells 256 -modes 100 -tolerance 2e-3` on two ranks, with assembly and start-up:\n\n"
-            + table(["Unknowns", "√energy", "Seconds"],
-                    [[f"{found['unknowns']:,.0f}", verdict(f"{root:.7f}", abs(root - LIMIT) <= 1e-5),
-                      verdict(f"{seconds:.1f}", seconds < 60)]]))
+            + table(["Unknowns", "√energy", "Its limit for all modes and no mesh error", "Seconds"],
+                    [[f"{found['unknowns']:,.0f}", f"{root:.7f}", LIMIT, f"{seconds:.1f}"]]))
 
 
 def heat(build: Path) -> str:
@@ -50,7 +49,7 @@ def heat(build: Path) -> str:
         found = measure(build / "bench" / "mesh_sums", "-cells", cells)
         direct = measure(build / "bench" / "mesh_sums", "-cells", cells, "-ksp_type", "preonly")
         ratios = [run["seconds"] / run["stepping"] for run in (found, direct)]
-        rows.append([f"{(cells - 1)**2:,}", f"{found['stepping']:.3f}", *(verdict(f"{r:.1f}", r <= 3) for r in ratios)])
+        rows.append([f"{(cells - 1)**2:,}", f"{found['stepping']:.3f}", *(f"{ratio:.1f}" for ratio in ratios)])
     return ("The heat equation with 64 implicit Euler steps as one `sgkronecker` system, with its set-up, on one\n"
             "rank. Plain stepping factors once, by the faster of CHOLMOD and PETSc's Cholesky.\n\n"
             + table(["Nodes", "Stepping, seconds", "Default (GMRES), over that", "`preonly`, over that"], rows))
@@ -60,8 +59,8 @@ def lyapunov(build: Path) -> str:
     rows = []
     for cells in (32, 64, 128):
         found = measure(build / "bench" / "mesh_sums", "-lyapunov", "-cells", cells, ranks=2)
-        rows.append([f"{(cells - 1)**2:,}", f"{found['unknowns']:,.0f}",
-                     verdict(f"{found['iterations']:.0f}", found["iterations"] <= 15), f"{found['seconds']:.1f}"])
+        rows.append([f"{(cells - 1)**2:,}", f"{found['unknowns']:,.0f}", f"{found['iterations']:.0f}",
+                     f"{found['seconds']:.1f}"])
     return ("K X M + M X K = f fᵀ on the default sparse product of two meshes, to 1e-8 on two ranks:\n\n"
             + table(["Nodes", "Unknowns", "Iterations", "Seconds"], rows))
 

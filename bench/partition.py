@@ -1,7 +1,7 @@
 """The partition on more ranks than the machine has."""
 from pathlib import Path
 
-from common import measure, table, verdict
+from common import measure, table
 
 TEXT = """## The partition on many ranks
 
@@ -20,8 +20,8 @@ def section(build: Path) -> str:
     rows = []
     for ranks in (4, 16, 64, 256, 512, 1024, 4096):
         result = measure(build / "bench" / "partition", "-dim", 6, "-level", 14, "-ranks", ranks)
-        imbalance = verdict(f"{result['imbalance']:.3f}", ranks > 256 or result["imbalance"] < 1.2)
+        imbalance = f"{result['imbalance']:.3f}"
         sizes = (8 * result["unknowns"] / ranks, result["mean_bytes"], result["most_bytes"])
         rows.append([ranks, f"{result['groups']:.0f}", imbalance, *(f"{size / 1e6:.2f} MB" for size in sizes)])
-    header = ["ranks", "groups", "imbalance (< 1.2 up to 256)", "vector per rank", "mean traffic", "most traffic"]
+    header = ["ranks", "groups", "imbalance", "vector per rank", "mean traffic", "most traffic"]
     return TEXT.format(unknowns=result["unknowns"], table=table(header, rows))

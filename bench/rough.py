@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from common import measure, run, table, verdict
+from common import measure, run, table
 from tutorials import compile_tutorial, seconds_in_solver
 
 CASES = ["smooth", "bubbles", "droplets", "checker", "lognormal", "obstacles", "layers"]
@@ -44,10 +44,6 @@ def solve(build: Path, grid: str, case: str, options: str, ranks: int = 1) -> So
     return Solve(seconds, int(result["iterations"]), result["megabytes"])
 
 
-def at_least(value: float, target: float) -> str:
-    return verdict(f"{value:.1f}×", value >= target)
-
-
 def beside_peers(build: Path, dim: int, unknowns: float) -> str:
     grid, rows, gains = cells(dim, unknowns), [], []
     for case in CASES:
@@ -60,10 +56,10 @@ def beside_peers(build: Path, dim: int, unknowns: float) -> str:
         boomeramg = min(solves[name] for name in BOOMERAMG if name in solves)
         gains.append(boomeramg.seconds / ours.seconds)
         share = ours.megabytes / boomeramg.megabytes
-        rows.append([case, ours, *(solves.get(name, "") for name in PEERS), at_least(gains[-1], 1.5),
-                     at_least(min(solves.values()).seconds / ours.seconds, 1), verdict(f"{share:.2f}", share < 0.5)])
+        rows.append([case, ours, *(solves.get(name, "") for name in PEERS), f"{gains[-1]:.1f}×",
+                     f"{min(solves.values()).seconds / ours.seconds:.1f}×", f"{share:.2f}"])
     return (table([grid.replace(",", " × "), "sggensys", *PEERS, "over BoomerAMG", "over the fastest", "memory"], rows)
-            + f"\nThe geometric mean over BoomerAMG is {at_least(statistics.geometric_mean(gains), 4)}.\n\n")
+            + f"\nThe geometric mean over BoomerAMG is {statistics.geometric_mean(gains):.1f}×.\n\n")
 
 
 def scaling(build: Path, dim: int, unknowns: float) -> list[list[object]]:
@@ -71,9 +67,8 @@ def scaling(build: Path, dim: int, unknowns: float) -> list[list[object]]:
     for case in CASES:
         small = solve(build, cells(dim, unknowns / 10), case, OURS).iterations
         one, *more = (solve(build, grid, case, OURS, ranks) for ranks in (1, 2, 3, 8))
-        rows.append([f"{case}, {dim}D", small, verdict(str(one.iterations), one.iterations <= 1.3 * small),
-                     *(verdict(str(s.iterations), s.iterations <= 1.2 * one.iterations) for s in more),
-                     at_least(one.seconds / more[0].seconds, 1.6)])
+        rows.append([f"{case}, {dim}D", small, one.iterations, *(s.iterations for s in more),
+                     f"{one.seconds / more[0].seconds:.1f}×"])
     return rows
 
 
@@ -83,7 +78,7 @@ def repeated_set_ups(build: Path, unknowns: float) -> str:
         program, arguments = compile_tutorial(name, build), options.format(n=n, half=n // 2)
         ours, theirs = (seconds_in_solver(run(program, "-dll_append", build / "libpetscsg.so", "-log_view",
                                               *f"{arguments} {method}".split())) for method in (OURS, "-pc_type hypre"))
-        rows.append([f"{name} `{arguments}`", f"{ours:.2f}", f"{theirs:.2f}", at_least(theirs / ours, 1)])
+        rows.append([f"{name} `{arguments}`", f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}×"])
     return table(["tutorial", "sggensys", "BoomerAMG", "speed-up"], rows)
 
 

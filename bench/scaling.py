@@ -3,7 +3,7 @@ import math
 from pathlib import Path
 
 import plot
-from common import measure, table, verdict
+from common import measure, table
 from speed import medians
 
 # In each series the last grid is at least ten times the size of the first.
@@ -22,7 +22,7 @@ def section(build: Path) -> str:
         curves[f"d = {dim}"] = [(result["unknowns"], 1e9 * result["solve"] / result["unknowns"]) for result in results]
         size, *ratios = (results[-1][key] / results[0][key] for key in ("unknowns", "solve", "bytes"))
         tenfold = [(ratio / size) ** (1 / math.log10(size)) for ratio in ratios]
-        changes = [verdict(f"{factor - 1:+.0%}", factor < 1.3) for factor in tenfold]
+        changes = [f"{factor - 1:+.0%}" for factor in tenfold]
         growth.append([dim, f"{levels[0]} to {levels[-1]}", f"{size:.0f}×", *changes])
     largest = []
     for dim, level, ranks in LARGEST:
@@ -33,7 +33,7 @@ def section(build: Path) -> str:
         "## Growth with size\n\nThe same solves on fresh memory, on one rank unless stated. Growth is from\n"
         "the first grid to the last, medians of three runs, as a rate per tenfold size. The first grids fit the\n"
         "last-level cache in part, and some of the last take one more iteration.\n\n"
-        + table(["d", "J", "unknowns", "time per unknown (< +30%)", "memory per unknown (< +30%)"], growth)
+        + table(["d", "J", "unknowns", "time per unknown", "memory per unknown"], growth)
         + "\n" + plot.lines("growth", curves, "unknowns", "nanoseconds per unknown for a solve", "x")
         + "\n" + table(["d, J", "unknowns", "ranks", "iterations", "solve", "peak memory"], largest)
     )

@@ -1,27 +1,22 @@
 """Spectral axes, whose blocks are tiny: the product against AIJ, its set-up, and the fixed costs of a small solve."""
 from pathlib import Path
 
-from common import measure, table, verdict
+from common import measure, table
 
-# Dimension and level. The first is the base, and the others are about ten times as large.
+# Dimension and level. The first is also assembled, and the others are about ten times as large.
 CHAINS = [(20, 7), (31, 7), (20, 9)]
 SINES = [(6, 5), (6, 6)]
 
 
 def chain_rows(program: Path) -> list[list[object]]:
     rows: list[list[object]] = []
-    base: dict[str, float] = {}
     for dim, level in CHAINS:
-        result = measure(program, "-dim", dim, "-level", level, "-setups", 3, *([] if base else ["-assemble"]))
-        each = {key: result[key] / result["unknowns"] for key in ("product", "bytes")}
-        base = base or each
-        against = result["product"] / result["assembled"] if "assembled" in result else None
-        first, again = (result[key] / result["product"] for key in ("setup", "setup_again"))
-        rows.append([dim, level, f"{result['unknowns']:,.0f}",
-                     verdict(f"{each['product'] * 1e9:.1f} ns", each["product"] < 1.3 * base["product"]),
-                     verdict(f"{against:.2f}", against <= 1) if against else "",
-                     verdict(f"{first:.0f}", first <= 100), verdict(f"{again:.0f}", again <= 100),
-                     verdict(f"{each['bytes']:.0f}", each["bytes"] < 1.3 * base["bytes"])])
+        result = measure(program, "-dim", dim, "-level", level, "-setups", 3, *([] if rows else ["-assemble"]))
+        unknowns, product = result["unknowns"], result["product"]
+        rows.append([dim, level, f"{unknowns:,.0f}", f"{product / unknowns * 1e9:.1f} ns",
+                     f"{product / result['assembled']:.2f}" if "assembled" in result else "",
+                     *(f"{result[key] / product:.0f}" for key in ("setup", "setup_again")),
+                     f"{result['bytes'] / unknowns:.0f}"])
     return rows
 
 

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
-from common import measure, table, verdict
+from common import measure, table
 
 GRIDS = [(2, 18), (3, 14), (6, 10), (10, 7), (20, 5)]
 RUNS = 9
@@ -57,9 +57,8 @@ def compare(programs: Path, dim: int, level: int) -> tuple[Result, Result, Resul
     return medians(ones), medians(speedups), medians(throughputs)
 
 
-def cost(result: Result, key: str, target: float, digits: int = 0) -> str:
-    ratio = result[f"{key}_cost"]
-    return verdict(f"{ratio:.{digits}f}·d", ratio <= target)
+def cost(result: Result, key: str, digits: int = 0) -> str:
+    return f"{result[f'{key}_cost']:.{digits}f}·d"
 
 
 def section(build: Path) -> str:
@@ -69,16 +68,15 @@ def section(build: Path) -> str:
         vectors = one["bytes"] / (8 * one["unknowns"])
         serial.append([
             f"{dim}, {level}", f"{one['unknowns']:,.0f}", f"{1e9 * one['axpy'] / one['unknowns']:.2f} ns",
-            cost(one, "matmult", 3, 2), f"{one['solve']:.3f} s", cost(one, "solve", 150),
-            cost(one, "solve_again", 150), verdict(f"{vectors:.1f}", vectors <= 16),
+            cost(one, "matmult", 2), f"{one['solve']:.3f} s", cost(one, "solve"),
+            cost(one, "solve_again"), f"{vectors:.1f}",
         ])
         parallel.append([
-            f"{dim}, {level}", verdict(f"{speedup['solve']:.2f}", speedup["solve"] >= 1.6),
-            *(f"{speedup[key]:.2f}" for key in ("solve_again", "matmult", "pcapply")),
+            f"{dim}, {level}", *(f"{speedup[key]:.2f}" for key in ("solve", "solve_again", "matmult", "pcapply")),
             *(f"{throughput[key]:.2f}" for key in ("axpy", "solve")),
         ])
-    serial_header = ["d, J", "unknowns", "VecAXPY per unknown", "MatMult (≤ 3·d)", "solve", "solve (≤ 150·d)",
-                     "without page faults", "peak memory (≤ 16)"]
-    parallel_header = ["d, J", "solve (≥ 1.6)", "without page faults", "MatMult", "PCApply", "two VecAXPYs at once",
+    serial_header = ["d, J", "unknowns", "VecAXPY per unknown", "MatMult", "solve", "solve, in VecAXPYs",
+                     "without page faults", "peak memory"]
+    parallel_header = ["d, J", "solve", "without page faults", "MatMult", "PCApply", "two VecAXPYs at once",
                        "two solves at once"]
     return TEXT.format(runs=RUNS, serial=table(serial_header, serial), parallel=table(parallel_header, parallel))

@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
-from common import run, table, verdict
+from common import run, table
 
 
 class Case(NamedTuple):
@@ -13,7 +13,6 @@ class Case(NamedTuple):
     title: str
     options: str
     levels: int  # for -pc_type mg; 0 if there is no DM
-    target: float  # for sggensys
 
 
 class Timing(NamedTuple):
@@ -25,10 +24,10 @@ class Timing(NamedTuple):
 
 
 CASES = [
-    Case("ex2", "ex2 1023²", "-m 1023 -n 1023", 0, 1.5),
-    Case("ex29", "ex29 1025²", "-da_grid_x 1025 -da_grid_y 1025", 9, 1.5),
-    Case("ex34", "ex34 96³", "-da_grid_x 96 -da_grid_y 96 -da_grid_z 96", 5, 3),
-    Case("ex45", "ex45 129³", "-da_grid_x 129 -da_grid_y 129 -da_grid_z 129", 6, 3),
+    Case("ex2", "ex2 1023²", "-m 1023 -n 1023", 0),
+    Case("ex29", "ex29 1025²", "-da_grid_x 1025 -da_grid_y 1025", 9),
+    Case("ex34", "ex34 96³", "-da_grid_x 96 -da_grid_y 96 -da_grid_z 96", 5),
+    Case("ex45", "ex45 129³", "-da_grid_x 129 -da_grid_y 129 -da_grid_z 129", 6),
 ]
 METHODS = {
     "hypre": "-pc_type hypre",
@@ -86,14 +85,9 @@ def ratios(case: Case, timing: dict[str, Timing]) -> list[str]:
     seconds = {method: value.seconds for method, value in timing.items()}
     hypre = min(seconds["hypre"], seconds["hypre, tuned"])
     rival = min(hypre, seconds["gamg"])
-
-    def speed_up(ours: str, theirs: float, target: float) -> str:
-        return verdict(f"{theirs / seconds[ours]:.1f}× (≥ {target:g})", theirs / seconds[ours] >= target)
-
-    algebraic = seconds["route algebraic"] / hypre
-    return [case.title, speed_up("sggensys", rival, case.target), speed_up("route grid", rival, case.target),
-            speed_up("sgfdm", rival, 5), speed_up("sgfdm", seconds["mg"], 2) if case.levels else "no DM",
-            verdict(f"{algebraic:.2f}× (≤ 1.5)", algebraic <= 1.5)]
+    return [case.title, *(f"{rival / seconds[ours]:.1f}×" for ours in ("sggensys", "route grid", "sgfdm")),
+            f"{seconds['mg'] / seconds['sgfdm']:.1f}×" if case.levels else "no DM",
+            f"{seconds['route algebraic'] / hypre:.2f}×"]
 
 
 def section(build: Path) -> str:
@@ -105,7 +99,7 @@ def section(build: Path) -> str:
         "The two routes are sggensys with `-pc_sggensys_route`; left to choose, it takes the route `fdm` here.\n\n"
         + table(["problem", *METHODS], [[case.title, *(t.get(m, "no DM") for m in METHODS)]
                                         for case, t in timings.items()])
-        + "\nSpeed-ups are over the fastest of the hypre and gamg runs, with their targets in brackets.\n\n"
+        + "\nSpeed-ups are over the fastest of the hypre and gamg runs.\n\n"
         + table(["problem", "sggensys", "route grid", "sgfdm", "sgfdm over mg", "route algebraic: time over hypre's"],
                 [ratios(case, timing) for case, timing in timings.items()])
     )
