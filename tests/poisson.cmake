@@ -1,7 +1,7 @@
 # The Poisson examples, run as a user would.
 set(poisson $<TARGET_FILE:example_poisson>)
 
-petscsg_add_test(minimal RANKS 1 2 COMMAND $<TARGET_FILE:example_minimal> EXPECT centre>=0.999 centre<=1.001)
+petscsg_add_test(minimal RANKS 1 2 COMMAND $<TARGET_FILE:example_minimal> EXPECT centre>=0.999999 centre<=1.000001)
 petscsg_add_test(poisson_main_job RANKS 2 EXPECT unknowns>=1496065 unknowns<=1496065 iterations<=30
                  COMMAND ${poisson} -dm_sg_dim 6 -dm_sg_level 10 -rhs random -ksp_type cg -pc_type sggensys -ksp_rtol 1e-8)
 petscsg_add_test(poisson_20d RANKS 2 EXPECT iterations<=30
