@@ -136,8 +136,8 @@ PetscErrorCode SGSpectralAdd(SGFactor y, double a, SGFactor x, PetscBool transpo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The change from modes to polynomials on one cell brings errors of its own. Graded cells have true entries as small.
- */
+/* The change from modes to polynomials brings rounding errors of its own. They are dropped on an axis of one cell only,
+   since graded cells have true entries that are as small. */
 static PetscErrorCode DropNoise(PetscInt n, double magnitude, double dense[])
 {
   double *row, *column;
@@ -167,6 +167,11 @@ PetscErrorCode SGSpectralCreateDense(SGFactor factor, double **dense)
   PetscCall(PetscCalloc1((size_t)n * n, dense));
   for (PetscInt i = 0; i < n && factor->isMass; i++) (*dense)[i * (n + 1)] = 1;
   if (factor->isMass) PetscFunctionReturn(PETSC_SUCCESS);
+  if (s->type != DMSG_AXIS_POLYNOMIAL) { /* the modes are the functions */
+    for (PetscInt i = 0; i < n; i++)
+      for (PetscInt j = 0; j < n; j++) (*dense)[i * n + j] = cells[factor->symmetric && i < j ? j * n + i : i * n + j];
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(PetscMalloc1(length, &image));
   for (PetscInt j = 0; j < n; j++) {
     for (PetscInt i = 0; i < length; i++) image[i] = SGDot(m, cells + i * m, SGCellCoefficients(s, j, i / m));
@@ -175,7 +180,7 @@ PetscErrorCode SGSpectralCreateDense(SGFactor factor, double **dense)
     for (PetscInt i = 0; i < j && factor->symmetric; i++) (*dense)[i * n + j] = (*dense)[j * n + i];
   }
   PetscCall(PetscFree(image));
-  if (s->cells == 1 && s->type == DMSG_AXIS_POLYNOMIAL) PetscCall(DropNoise(n, factor->magnitude, *dense));
+  if (s->cells == 1) PetscCall(DropNoise(n, factor->magnitude, *dense));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -84,6 +84,7 @@ static double Candidate(const SGSpectral *s, PetscInt modes, PetscInt j)
   return s->type == DMSG_AXIS_FOURIER ? place : sin(place * PETSC_PI / 2);
 }
 
+/* A Newton function is turned into modes first, so that its value at a candidate takes one short sum. */
 static PetscErrorCode ChooseLevel(const SGAxisSettings *settings, const Grid *grid, PetscInt level)
 {
   const SGSpectral *s = grid->basis;
@@ -91,31 +92,37 @@ static PetscErrorCode ChooseLevel(const SGAxisSettings *settings, const Grid *gr
   const PetscInt first = level > 1 ? SGSpectralDimension(settings, level - 1) : 0,
                  n = SGSpectralDimension(settings, level);
   const PetscInt perCell = CANDIDATES_PER_MODE * modes + 1, count = cells * perCell;
-  double *vertex, *x, *value, *size;
+  double *vertex, *x, *value, *size, *inModes;
+  PetscInt *cell;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc4(cells + 1, &vertex, count, &x, (size_t)count * n, &value, count, &size));
+  PetscCall(PetscMalloc6(cells + 1, &vertex, count, &x, count, &cell, (size_t)count * modes, &value, count, &size,
+                         s->cells * modes, &inModes));
   (void)SGSpectralMesh(settings, level, vertex);
   for (int end = 0; end < 2 && cells == 1; end++) vertex[end] = s->vertex[end * s->cells];
   for (PetscInt j = 0; j < count; j++) {
     const double t = Candidate(s, modes, j % perCell), *ends = vertex + j / perCell;
 
     x[j] = t == 1 ? ends[1] : ends[0] + (1 + t) * (ends[1] - ends[0]) / 2;
-    SGSpectralValues(s, n, x[j], grid->modes, value + (size_t)j * n);
-    for (PetscInt i = 0; i < n && s->type == DMSG_AXIS_NORMAL; i++) value[(size_t)j * n + i] *= exp(-t * t / 4);
+    cell[j] = SGSpectralModesAt(s, modes, x[j], value + j * modes);
+    for (PetscInt i = 0; i < modes && s->type == DMSG_AXIS_NORMAL; i++) value[j * modes + i] *= exp(-t * t / 4);
   }
   BeginLevel(grid, first, n);
   for (PetscInt k = first; k < n; k++) {
     double largest = 0;
     PetscInt best = 0;
 
+    PetscCall(PetscArrayzero(inModes, s->cells * modes));
+    for (PetscInt i = 0; i < n; i++)
+      for (PetscInt c = 0; c < s->cells; c++)
+        SGAddMultiple(modes, grid->newton[k * s->size + i], SGCellCoefficients(s, i, c), inModes + c * modes);
     for (PetscInt j = 0; j < count; j++)
-      largest = fmax(largest, size[j] = fabs(SGDot(n, grid->newton + k * s->size, value + (size_t)j * n)));
+      largest = fmax(largest, size[j] = fabs(SGDot(modes, inModes + cell[j] * modes, value + j * modes)));
     while (size[best] < (1 - tie) * largest) best++;
     grid->node[k] = x[best];
     TakePoint(grid, first, n, k);
   }
-  PetscCall(PetscFree4(vertex, x, value, size));
+  PetscCall(PetscFree6(vertex, x, cell, value, size, inModes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

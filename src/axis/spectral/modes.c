@@ -20,25 +20,35 @@ static void Recur(const SGSpectral *s, PetscInt count, double t, double value[],
 void SGSpectralModes(const SGSpectral *s, PetscInt count, double t, double value[], double slope[])
 {
   Recur(s, s->type == DMSG_AXIS_FOURIER ? 1 : count, t, value, slope);
-  for (PetscInt k = 1; k < count && s->type == DMSG_AXIS_FOURIER; k++) {
-    const PetscInt waves = (k + 1) / 2;
+  for (PetscInt k = 1, waves = 1; k < count && s->type == DMSG_AXIS_FOURIER; waves++) {
     const double frequency = PETSC_PI * (double)waves, cosine = cos(frequency * t), sine = sin(frequency * t);
 
-    value[k] = k % 2 ? cosine : sine;
-    if (slope) slope[k] = frequency * (k % 2 ? -sine : cosine);
+    for (; k < count && k <= 2 * waves; k++) {
+      value[k] = k % 2 ? cosine : sine;
+      if (slope) slope[k] = frequency * (k % 2 ? -sine : cosine);
+    }
   }
 }
 
-void SGSpectralValues(const SGSpectral *s, PetscInt count, double x, double work[], double value[])
+PetscInt SGSpectralModesAt(const SGSpectral *s, PetscInt count, double x, double value[])
 {
   PetscInt cell = 0;
 
   while (cell + 1 < s->cells && x >= s->vertex[cell + 1]) cell++;
   const double halfWidth = SGHalfWidth(s, cell), scale = 1 / sqrt(halfWidth * s->density);
-  SGSpectralModes(s, s->modes, (x - s->vertex[cell]) / halfWidth - 1, work, NULL);
-  for (PetscInt i = 0; i < count; i++)
-    value[i] =
-        scale * (s->type == DMSG_AXIS_POLYNOMIAL ? SGDot(s->modes, SGCellCoefficients(s, i, cell), work) : work[i]);
+  SGSpectralModes(s, count, (x - s->vertex[cell]) / halfWidth - 1, value, NULL);
+  for (PetscInt k = 0; k < count; k++) value[k] *= scale;
+  return cell;
+}
+
+void SGSpectralValues(const SGSpectral *s, PetscInt count, double x, double work[], double value[])
+{
+  if (s->type != DMSG_AXIS_POLYNOMIAL) {
+    (void)SGSpectralModesAt(s, count, x, value);
+    return;
+  }
+  const PetscInt cell = SGSpectralModesAt(s, s->modes, x, work);
+  for (PetscInt i = 0; i < count; i++) value[i] = SGDot(s->modes, SGCellCoefficients(s, i, cell), work);
 }
 
 /* The weights come from the sum of squares, which keeps the tiny ones far out accurate. A Newton step does the same for

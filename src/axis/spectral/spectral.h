@@ -34,6 +34,8 @@ PETSC_INTERN PetscErrorCode SGSpectralSetUpModes(SGSpectral *s);
 PETSC_INTERN void SGSpectralModes(const SGSpectral *s, PetscInt count, double t, double value[], double slope[]);
 /* A Gauss rule with no more points than the axis's own. Not for waves. */
 PETSC_INTERN PetscErrorCode SGSpectralFindRule(const SGSpectral *s, PetscInt n, double point[], double weight[]);
+/* Returns the cell of x, and gives its first "count" modes there, orthonormal for the axis's measure. */
+PETSC_INTERN PetscInt SGSpectralModesAt(const SGSpectral *s, PetscInt count, double x, double value[]);
 /* The values at x of the first "count" functions. work has room for the modes. */
 PETSC_INTERN void SGSpectralValues(const SGSpectral *s, PetscInt count, double x, double work[], double value[]);
 
