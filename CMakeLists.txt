@@ -20,6 +20,11 @@ if(PETSCSG_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   # ASan catches the accesses that these three would, and they double the time to compile.
   add_compile_options(-fno-sanitize=null,object-size,pointer-overflow)
+  # A debug PETSc's macros make most functions long. These have their accesses checked by calls, which compile a third
+  # faster, while the short ones that hold the hot loops stay apart and keep their checks in line.
+  if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+    add_compile_options(--param=asan-instrumentation-with-call-threshold=100 -fno-inline-functions-called-once)
+  endif()
   add_link_options(-fsanitize=address,undefined)
 endif()
 
