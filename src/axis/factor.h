@@ -9,9 +9,11 @@ struct _n_SGFactor {
   SGAxis axis; /* borrowed */
   PetscBool isMass;
   PetscBool symmetric; /* as far as is known */
+  PetscBool definite;  /* and its kind can factorise it; see SGUpDown */
   double coarsest;     /* its value on the first function, if that is alone on level 1 */
   double magnitude;    /* the size of the numbers that add up to that */
   void *data;          /* the kind's, in one allocation */
+  size_t bytes;        /* of the data, if equal data mean an equal form; else 0 */
   double *dense;       /* see SGFactorMakeDense() */
   Mat matrix[];        /* sequential AIJ, in the generating system of each level; see SGFactorAssemble() */
 };
@@ -40,10 +42,16 @@ PETSC_INTERN PetscErrorCode SGFactorAssemble(SGFactor factor);
 /* On an orthonormal axis, makes sure of factor->dense: [test][trial], for the functions that the axis has reached. */
 PETSC_INTERN PetscErrorCode SGFactorMakeDense(SGFactor factor);
 
-/* Fills the three sweeps that map (u, v) to (V u, V v + S u), where V and S are the two factors, or u to V u if there
-   is no slope. On an orthogonal axis they include the inverse of the mass matrix over the unit mass, and the value may
-   be NULL for the identity. The factors must outlive the sweeps, and the caller frees the storage. */
+/* Fills the sweeps that map (u, v) to (V u, V v + S u), where V and S are the two factors, or u to V u if there is no
+   slope, and reads the caller's wishes beside them. On an orthogonal axis the value may be NULL for the identity, and
+   "both" is then the only sweep. The factors must outlive the sweeps, and the caller frees the storage. */
 PETSC_INTERN PetscErrorCode SGFactorCreateSweeps(SGFactor value, SGFactor slope, SGUpDown *sweeps, void **storage);
+
+/* Whether two factors of one axis are known to be the same form. Either may be NULL. */
+static inline PetscBool SGFactorsEqual(SGFactor a, SGFactor b)
+{
+  return (PetscBool)(a == b || (a && b && a->bytes && a->bytes == b->bytes && !memcmp(a->data, b->data, a->bytes)));
+}
 
 static inline SGFactor SGFactorReference(SGFactor factor)
 {

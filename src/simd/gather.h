@@ -11,8 +11,9 @@ typedef struct {
 
 typedef enum { SG_GATHER, SG_SCATTER } SGMove; /* into the tile, or out of it */
 
-/* Any poles. place[bundle * top + level - 1] locates them; lanes beyond the last pole are zeroed. */
-PETSC_INTERN void SGMovePoles(SGMove move, const SGTile *tile, PetscInt array, PetscInt poles,
+/* Any poles, of which the first poles[level] have that level. place[bundle * top + level - 1] locates them. The lanes
+   beyond those are zeroed. */
+PETSC_INTERN void SGMovePoles(SGMove move, const SGTile *tile, PetscInt array, const PetscInt poles[],
                               const SGLanePlace place[]);
 
 /* The poles in arrays [slab][row][inner], located by a second tile whose stride, inner, is 1, 2 or 4. */

@@ -86,33 +86,39 @@ SG_SIMD_FUNCTION(void, SGMoveSlabs, (SGMove move, const SGTile *tile, PetscInt a
 
 SG_INLINE void MoveLanes(int gather, SGLanes rows[], ptrdiff_t size, int lanes, const SGLanePlace *place)
 {
-  for (ptrdiff_t k = 0; k < size; k++) {
-    SGLanes row = gather ? (SGLanes){0} : rows[k];
+  const SGLanePlace own = *place; /* which the stores cannot change */
 
+  for (ptrdiff_t k = 0; k < size; k++) {
+    double *row = (double *)&rows[k];
+
+    if (gather && lanes < SG_LANES) rows[k] = (SGLanes){0};
 #pragma GCC unroll 8
     for (int lane = 0; lane < SG_LANES; lane++) {
       if (lane >= lanes) break;
-      if (gather) row[lane] = place->first[lane][k * place->stride[lane]];
-      else place->first[lane][k * place->stride[lane]] = row[lane];
+      if (gather) row[lane] = own.first[lane][k * own.stride[lane]];
+      else own.first[lane][k * own.stride[lane]] = row[lane];
     }
-    if (gather) rows[k] = row;
   }
 }
 
-SG_INLINE void MovePoles(int gather, const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[])
+SG_INLINE void MovePoles(int gather, const SGTile *tile, PetscInt array, const PetscInt poles[],
+                         const SGLanePlace place[])
 {
-  for (PetscInt b = 0; b < tile->bundles; b++, poles -= SG_LANES) {
-    for (PetscInt l = 1; l <= tile->top; l++) {
+  for (PetscInt b = 0; b < tile->bundles; b++) {
+    for (PetscInt l = 1; l <= tile->top; l++, place++) {
       SGLanes *rows = (SGLanes *)SGTileRows(tile, array, l, b).first;
+      const PetscInt lanes = poles[l] - b * SG_LANES;
 
-      if (poles >= SG_LANES) MoveLanes(gather, rows, tile->size[l], SG_LANES, &place[b * tile->top + l - 1]);
-      else MoveLanes(gather, rows, tile->size[l], (int)poles, &place[b * tile->top + l - 1]);
+      if (lanes >= SG_LANES) MoveLanes(gather, rows, tile->size[l], SG_LANES, place);
+      else if (lanes == 1) MoveLanes(gather, rows, tile->size[l], 1, place);
+      else if (lanes == 3) MoveLanes(gather, rows, tile->size[l], 3, place);
+      else MoveLanes(gather, rows, tile->size[l], (int)lanes, place);
     }
   }
 }
 
 SG_SIMD_FUNCTION(void, SGMovePoles,
-                 (SGMove move, const SGTile *tile, PetscInt array, PetscInt poles, const SGLanePlace place[]),
+                 (SGMove move, const SGTile *tile, PetscInt array, const PetscInt poles[], const SGLanePlace place[]),
                  (move, tile, array, poles, place))
 {
   if (move == SG_GATHER) MovePoles(1, tile, array, poles, place);

@@ -8,7 +8,7 @@
 enum { SG_BUFFERED_ROWS = 96, SG_STAGE = 1024 };
 
 /* Room, in numbers, for what a sweep notes of one level: where two tiles have it, and a bundle of queued poles. */
-enum { SG_NOTES_PER_LEVEL = 2 * (SG_MAX_ARRAYS + 1) + SG_MAX_ARRAYS * 2 * SG_MAX_LANES + 1 };
+enum { SG_NOTES_PER_LEVEL = 2 * (SG_MAX_ARRAYS + 1) + SG_MAX_ARRAYS * 2 * SG_MAX_LANES + 2 };
 
 /* Directions begin to end - 1 of one group; direction p takes sweep[p - begin]. */
 typedef struct {

@@ -1,7 +1,8 @@
 /* Feeds one pole set after another to a kernel, in one of two ways.
 
    A tile kernel needs bundles: SG_LANES poles side by side. Where they lie so in memory it works in place. Where a few
-   adjacent slabs hold them, they are transposed into a buffer. The rest queue up and are gathered one by one.
+   adjacent slabs hold them, they are transposed into a buffer. The rest queue up and are gathered one by one. A
+   sparse grid has only a few of its longest poles, so for a nested kernel shorter ones fill their bundle.
 
    A slab kernel takes pole sets as they lie. Small ones of one shape, of which high dimensions have very many, are
    first copied behind one another into a buffer, the stage, and go as one. */
@@ -30,7 +31,8 @@ typedef struct {
 
   SGTile inPlace, buffered;
   Levels inPlaceLevels, bufferedLevels;
-  PetscInt capacity, queued;         /* bundles that the buffer holds for the current top, and poles in the queue */
+  PetscInt queueTop, capacity;       /* the top of the queue's first pole, and how many such bundles fit the buffer */
+  PetscInt *queued;                  /* per level: the poles in the queue that have it */
   SGLanePlace *queue[SG_MAX_ARRAYS]; /* [array][bundle * top + level - 1] */
 
   SGSlabs slabs;
@@ -58,29 +60,60 @@ static inline void Locate(State *state, const SGPoleSet *set, PetscInt slab)
       state->inPlaceLevels.first[f][l] = Address(state, f, offset[l] + skipped * tile->size[l]);
 }
 
+static PetscInt Capacity(const State *state, PetscInt top)
+{
+  return PetscMax(1, SG_BUFFERED_ROWS / state->rows[top]);
+}
+
+static void ShapeBuffer(State *state, PetscInt top)
+{
+  SGTile *tile = &state->buffered;
+  double *next = state->job->buffer;
+
+  if (tile->top == top) return;
+  const PetscInt capacity = Capacity(state, top);
+  tile->top = top;
+  for (PetscInt l = 1; l <= top; l++) state->bufferedLevels.step[l] = (ptrdiff_t)tile->size[l] * SG_LANES;
+  for (PetscInt f = 0; f < state->sweep->arrays; f++) {
+    for (PetscInt l = 1; l <= top; l++) {
+      state->bufferedLevels.first[f][l] = next;
+      next += capacity * tile->step[l];
+    }
+  }
+  tile->scratch = (SGLanes *)next;
+}
+
 static void FlushBundles(State *state)
 {
   SGTile *tile = &state->buffered;
 
-  if (!state->queued) return;
-  tile->bundles = (state->queued + SG_LANES - 1) / SG_LANES;
+  if (!state->queueTop) return;
+  ShapeBuffer(state, state->queueTop);
+  tile->bundles = (state->queued[1] + SG_LANES - 1) / SG_LANES;
   for (PetscInt f = 0; f < state->read; f++) SGMovePoles(SG_GATHER, tile, f, state->queued, state->queue[f]);
   state->sweep->kernel(state->sweep->context, tile);
   for (PetscInt f = state->kept; f < state->sweep->arrays; f++)
     SGMovePoles(SG_SCATTER, tile, f, state->queued, state->queue[f]);
-  state->queued = 0;
+  state->queueTop = 0;
 }
 
-/* Queues the poles in columns firstColumn onwards of slabs firstSlab onwards. */
+/* Queues the poles in columns firstColumn onwards of slabs firstSlab onwards. Their tops never rise. */
 static void Queue(State *state, const SGPoleSet *set, PetscInt firstSlab, PetscInt firstColumn)
 {
   /* Copies, since the compiler must assume that the stores below change the originals. */
   const PetscInt top = state->inPlace.top, arrays = state->sweep->arrays, inner = set->inner;
 
+  if (top != state->queueTop && !(state->sweep->nested && state->capacity == 1)) FlushBundles(state);
   for (PetscInt slab = firstSlab; slab < set->outer; slab++) {
     Locate(state, set, slab);
     for (PetscInt column = firstColumn; column < inner; column++) {
-      const size_t bundle = (size_t)state->queued / SG_LANES, lane = (size_t)state->queued % SG_LANES;
+      if (!state->queueTop) {
+        state->queueTop = top;
+        state->capacity = Capacity(state, top);
+        for (PetscInt l = 1; l <= top; l++) state->queued[l] = 0;
+      }
+      const PetscInt count = state->queued[1];
+      const size_t bundle = (size_t)count / SG_LANES, lane = (size_t)count % SG_LANES;
 
       for (PetscInt f = 0; f < arrays; f++) {
         SGLanePlace *place = &state->queue[f][bundle * top];
@@ -88,9 +121,10 @@ static void Queue(State *state, const SGPoleSet *set, PetscInt firstSlab, PetscI
         for (PetscInt l = 1; l <= top; l++, place++) {
           place->first[lane] = state->inPlaceLevels.first[f][l] + column;
           place->stride[lane] = inner;
+          state->queued[l] = count + 1;
         }
       }
-      if (++state->queued == state->capacity * SG_LANES) FlushBundles(state);
+      if (count + 1 == state->capacity * SG_LANES) FlushBundles(state);
     }
   }
 }
@@ -111,10 +145,12 @@ static void RunInPlace(State *state, const SGPoleSet *set)
 
 static void RunTransposed(State *state, const SGPoleSet *set, PetscInt bundles, PetscInt slabsPerBundle)
 {
+  const PetscInt capacity = Capacity(state, set->top);
   SGTile *tile = &state->buffered;
 
-  for (PetscInt done = 0; done < bundles; done += state->capacity) {
-    tile->bundles = PetscMin(state->capacity, bundles - done);
+  ShapeBuffer(state, set->top);
+  for (PetscInt done = 0; done < bundles; done += capacity) {
+    tile->bundles = PetscMin(capacity, bundles - done);
     Locate(state, set, done * slabsPerBundle);
     for (PetscInt f = 0; f < state->read; f++) SGMoveSlabs(SG_GATHER, tile, f, &state->inPlace);
     state->sweep->kernel(state->sweep->context, tile);
@@ -122,29 +158,11 @@ static void RunTransposed(State *state, const SGPoleSet *set, PetscInt bundles, 
   }
 }
 
-static void SetTop(State *state, PetscInt top)
-{
-  SGTile *tile = &state->buffered;
-  double *next = state->job->buffer;
-
-  FlushBundles(state);
-  state->capacity = PetscMax(1, SG_BUFFERED_ROWS / state->rows[top]);
-  tile->top = state->inPlace.top = top;
-  for (PetscInt l = 1; l <= top; l++) state->bufferedLevels.step[l] = (ptrdiff_t)tile->size[l] * SG_LANES;
-  for (PetscInt f = 0; f < state->sweep->arrays; f++) {
-    for (PetscInt l = 1; l <= top; l++) {
-      state->bufferedLevels.first[f][l] = next;
-      next += state->capacity * tile->step[l];
-    }
-  }
-  tile->scratch = (SGLanes *)next;
-}
-
 static void AddBundles(State *state, const SGPoleSet *set)
 {
   const PetscInt inner = set->inner, poles = inner * set->outer;
 
-  if (set->top != state->buffered.top) SetTop(state, set->top);
+  state->inPlace.top = set->top;
   if (inner >= SG_LANES) {
     RunInPlace(state, set);
     if (inner % SG_LANES) Queue(state, set, 0, inner - inner % SG_LANES);
@@ -308,7 +326,8 @@ SG_SIMD_FUNCTION(double, SGSweepBatches, (const SGSweepJob *job, int withGhosts)
   TakeLevels(&state, &state.buffered, &state.bufferedLevels);
   for (int f = 0; f < SG_MAX_ARRAYS; f++) state.queue[f] = Take(&state, sizeof(SGLanePlace));
   state.rows = Take(&state, sizeof(PetscInt));
-  state.rows[0] = state.queued = 0;
+  state.queued = Take(&state, sizeof(PetscInt));
+  state.rows[0] = state.queueTop = 0;
   state.inPlace.scratch = (SGLanes *)job->buffer;
   state.buffered.stride = SG_LANES;
   state.slabs.top = state.inPlace.top = 0;

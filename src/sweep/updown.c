@@ -108,21 +108,18 @@ static PetscErrorCode Recurse(SGLayout layout, SGOrder order, PetscInt count, co
 }
 
 PetscErrorCode SGUpDownApplyInOrder(SGLayout layout, SGOrder order, PetscInt count, const SGUpDown factor[],
-                                    PetscScalar *const local[])
+                                    SGArray array[])
 {
   const PetscBool inTurn = (PetscBool)(order == SG_RISING || order == SG_FALLING);
-  SGArray array[SG_MAX_ARRAYS] = {0};
 
   PetscFunctionBegin;
   if (!count) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt f = 0; f < factor->both.arrays; f++) PetscCall(SGArrayOpen(layout, local[f], &array[f]));
   if (!inTurn) PetscCall(Recurse(layout, order, count, factor, layout->set->stages - 1, array));
   for (PetscInt k = 0; k < count && inTurn; k++) {
     const SGUpDown *next = &factor[order == SG_RISING ? k : count - 1 - k];
 
     PetscCall(Sweep(layout, next, &next->both, array));
   }
-  for (PetscInt f = 0; f < factor->both.arrays; f++) PetscCall(SGArrayClose(layout, &array[f]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -130,6 +127,7 @@ PetscErrorCode SGUpDownApply(SGLayout layout, PetscInt count, const SGUpDown fac
 {
   SGUpDown *complete;
   SGSingles *singles;
+  SGArray array;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(count, &complete, count, &singles));
@@ -139,7 +137,9 @@ PetscErrorCode SGUpDownApply(SGLayout layout, PetscInt count, const SGUpDown fac
     complete[k].slope = 0;
     complete[k].singles = &singles[k];
   }
-  PetscCall(SGUpDownApplyInOrder(layout, SG_ALL_COUPLINGS, count, complete, &local));
+  PetscCall(SGArrayOpen(layout, local, &array));
+  PetscCall(SGUpDownApplyInOrder(layout, SG_ALL_COUPLINGS, count, complete, &array));
+  PetscCall(SGArrayClose(layout, &array));
   for (PetscInt k = 0; k < count; k++) PetscCall(PetscFree(singles[k].run));
   PetscCall(PetscFree2(complete, singles));
   PetscFunctionReturn(PETSC_SUCCESS);

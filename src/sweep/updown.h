@@ -12,6 +12,8 @@ typedef struct {
 /* One direction's operator, as sweeps of one array, or of two that it maps from (u, v) to (V u, V v + S u). */
 typedef struct {
   PetscInt direction;
+  PetscBool divided;         /* a wish to the sweeps' maker: times the axis's inverse mass matrix over its unit mass */
+  PetscBool factorised;      /* another: it is "down" times "up", which keeps each level too, and there is no "both" */
   SGSweep up;                /* the part that passes data to strictly coarser levels */
   SGSweep down;              /* the rest */
   SGSweep both;              /* their sum */
@@ -29,9 +31,9 @@ typedef enum {
 /* The caller frees singles->run. Not collective. */
 PETSC_INTERN PetscErrorCode SGFindSingles(SGLayout layout, PetscInt direction, SGSingles *singles);
 
-/* Applies the product of factors, listed by rising direction, in place to one local array per array. Collective. */
+/* Applies the product of factors, listed by rising direction and not factorised, in place. Collective. */
 PETSC_INTERN PetscErrorCode SGUpDownApplyInOrder(SGLayout layout, SGOrder order, PetscInt count,
-                                                 const SGUpDown factor[], PetscScalar *const local[]);
+                                                 const SGUpDown factor[], SGArray array[]);
 
 /* The exact product on one array. It finds the singles itself. Collective. */
 PETSC_INTERN PetscErrorCode SGUpDownApply(SGLayout layout, PetscInt count, const SGUpDown factor[],

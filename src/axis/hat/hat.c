@@ -1,8 +1,8 @@
 /* The axis of dyadic hats on an interval: its table, and the operations that only set up its kernels. */
 #include "axis/hat/hat.h"
 #include "axis/hat/bases.h"
-#include "axis/hat/factor.h"
 #include "axis/hat/helmholtz.h"
+#include "axis/hat/mass.h"
 #include "axis/hat/subgrids.h"
 #include "axis/nodes.h"
 #include "sys/memory.h"
@@ -30,32 +30,6 @@ static PetscErrorCode SetUp(SGAxis axis, PETSC_UNUSED const SGHierarchySettings 
   axis->hasSineBasis = PETSC_TRUE;
   axis->data = &axis->interval;
   return PETSC_SUCCESS;
-}
-
-static PetscErrorCode CreateSweeps(SGFactor value, SGFactor slope, SGUpDown *sweeps, void **storage)
-{
-  SGSweep *sweep[SG_PARTS] = {&sweeps->up, &sweeps->down, &sweeps->both};
-  const int hasValue = value != NULL, hasSlope = slope != NULL;
-  struct {
-    SGHatFactor value, slope;
-    SGFactorStep step[SG_PARTS];
-  } * kept;
-
-  PetscFunctionBegin;
-  PetscCall(PetscNew(&kept));
-  *storage = kept;
-  if (value) SGHatFactorInitialize(&value->axis->interval, value->top, value->data, &kept->value);
-  if (slope) SGHatFactorInitialize(&slope->axis->interval, slope->top, slope->data, &kept->slope);
-  for (SGPart part = SG_UP; part < SG_PARTS; part++) {
-    kept->step[part] = (SGFactorStep){value ? &kept->value : NULL, slope ? &kept->slope : NULL, part};
-    *sweep[part] = (SGSweep){.kernel = SGFactorKernel,
-                             .context = &kept->step[part],
-                             .arrays = 1 + hasSlope,
-                             .readOnly = !hasValue,
-                             .scratch = 3,
-                             .flops = 24 * (hasValue + hasSlope + hasValue * hasSlope)};
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreateProlongation(const SGInterval *interval, PetscInt l, Mat *P)
@@ -116,7 +90,8 @@ static void Step(SGAxis axis, SGDiffusion diffusion, SGStepKind kind, double sca
                      .context = step,
                      .arrays = 2,
                      .scratch = 2,
-                     .flops = 34};
+                     .flops = 34,
+                     .nested = PETSC_TRUE};
 }
 
 /* The rows of "vectors" become the eigenvectors, orthonormal in the mass matrix over the unit mass. */
@@ -222,7 +197,7 @@ const SGAxisKind *SGHatKind(void)
       .add = SGHatAdd,
       .diagonal = SGHatDiagonal,
       .assemble = SGHatAssemble,
-      .createSweeps = CreateSweeps,
+      .createSweeps = SGHatCreateSweeps,
       .findNodes = FindNodes,
       .change = {[SG_TO_HIERARCHICAL] = {[SG_PREWAVELET] = {SGPrewaveletToHierarchical,
                                                             SGPrewaveletToHierarchicalTranspose},

@@ -9,6 +9,7 @@ PETSC_INTERN PetscErrorCode SGHatIntegrate(SGFactor factor, SGTake test, SGTake 
 PETSC_INTERN PetscErrorCode SGHatAdd(SGFactor y, double a, SGFactor x, PetscBool transpose);
 PETSC_INTERN PetscErrorCode SGHatDiagonal(SGFactor factor, SGBasis basis, PetscInt top, PetscScalar diagonal[]);
 PETSC_INTERN PetscErrorCode SGHatAssemble(SGFactor factor);
+PETSC_INTERN PetscErrorCode SGHatCreateSweeps(SGFactor value, SGFactor slope, SGUpDown *sweeps, void **storage);
 PETSC_INTERN PetscErrorCode SGHatLoad(SGAxis axis, SGBasis basis, PetscInt top, SGLineFunction *f, void *context,
                                       SGPool *pool, PetscScalar load[]);
 PETSC_INTERN PetscErrorCode SGHatCreateLine(SGAxis axis, SGLineRequest request, SGLine *line);

@@ -54,21 +54,9 @@ PetscErrorCode SGOperatorApplyOnGrids(Mat_SGOperator *op, PetscBool transpose, c
 
 PetscErrorCode SGOperatorApplySeparable(Mat_SGOperator *op, PetscBool transpose, const PetscScalar x[], PetscScalar y[])
 {
-  static const SGHelmholtz none;
-  const SGSpace space = op->on.space;
-  const SGLayout layout = space->increments;
-  PetscScalar *z;
-
   PetscFunctionBegin;
   if (!op->separable[transpose]) PetscCall(MakeSeparable(op, transpose));
-  if (space->oneBasis || space->orthonormal) { /* no mass matrix was divided out */
-    PetscCall(SGSeparableApply(op->separable[transpose], x, y));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  PetscCall(SGLayoutBorrow(layout, layout->localSize, &z));
-  PetscCall(SGSeparableApply(op->separable[transpose], x, z));
-  PetscCall(SGHelmholtzApplyWithMass(space, space->orthogonal ? &op->constant : &none, x, z, y));
-  PetscCall(SGLayoutGiveBack(layout, &z));
+  PetscCall(SGSeparableApply(op->separable[transpose], x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,6 @@
 /* Gauss quadrature on a fine level, and Galerkin restriction from there: all levels describe one and the same form. */
 #include "axis/hat/hat.h"
-#include "axis/hat/factor.h"
+#include "axis/hat/factor/bands.h"
 #include "axis/hat/nodes.h"
 
 /* A coefficient is integrated on this level at least, and called for that many cells at a time. */
@@ -69,13 +69,31 @@ static SGCell Coarsen(const SGCell halves[2])
   return cell;
 }
 
-static void NoteCoarsest(SGFactor factor)
+/* Whether elimination is stable on every grid below the top. So it is if each cell's matrix is symmetric and safely
+   definite, all with one sign: scaled by its diagonal, a grid's matrix then has a condition number below 40. */
+static PetscBool IsDefinite(SGFactor factor)
 {
   const SGCell *cell = factor->data;
 
+  for (size_t k = 2; k < (size_t)2 << PetscMax(factor->top - 1, 1); k++) {
+    const double(*m)[2] = cell[k].entry, unit = factor->coarsest;
+
+    if (!(m[0][0] / unit > 1e-100 && m[1][1] / unit > 1e-100)) return PETSC_FALSE;
+    if (!((m[0][1] / m[0][0]) * (m[1][0] / m[1][1]) < 0.9 && fabs(m[0][1] - m[1][0]) <= 1e-10 * fabs(m[0][1])))
+      return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
+}
+
+static void Survey(SGFactor factor)
+{
+  const SGCell *cell = factor->data;
+
+  factor->bytes = ((size_t)2 << factor->top) * sizeof *cell;
   factor->coarsest = cell[2].entry[1][1] + cell[3].entry[0][0];
   factor->magnitude = 0;
   for (int i = 0; i < 8; i++) factor->magnitude += fabs(cell[2 + i / 4].entry[i / 2 % 2][i % 2]);
+  factor->definite = (PetscBool)(factor->coarsest != 0 && IsDefinite(factor));
 }
 
 /* A factor keeps the cell matrices of every level, which do not depend on the sides. */
@@ -91,7 +109,7 @@ PetscErrorCode SGHatIntegrate(SGFactor factor, SGTake test, SGTake trial, SGLine
   PetscCall(IntegrateLevel(&factor->axis->interval, finest, test, trial, f, context, cells + first));
   for (size_t k = first - 1; k >= 2; k--) cells[k] = Coarsen(cells + 2 * k);
   PetscCall(PetscRealloc(((size_t)2 << factor->top) * sizeof(SGCell), &factor->data));
-  NoteCoarsest(factor);
+  Survey(factor);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -106,7 +124,7 @@ PetscErrorCode SGHatAdd(SGFactor y, double a, SGFactor x, PetscBool transpose)
   for (size_t k = 2; k < (size_t)2 << y->top; k++)
     for (int i = 0; i < 2; i++)
       for (int j = 0; j < 2; j++) to[k].entry[i][j] += a * (transpose ? from[k].entry[j][i] : from[k].entry[i][j]);
-  NoteCoarsest(y);
+  Survey(y);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
