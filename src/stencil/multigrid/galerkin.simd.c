@@ -8,6 +8,11 @@
    rounding errors adds a link along the axis that outweighs what they leave, so the coarse matrix stays definite. */
 static const float roundingGuard = 4 * FLT_EPSILON;
 
+/* Smaller weights are dropped. A coarse node on an inactive cell has nothing but such weights, and with tiny ones its
+   diagonal is lost in the rounding of its links. On a masked reservoir that still happened at 1e-4, and iterations were
+   the same up to 3e-2. */
+static const float leastWeight = 1e-2F;
+
 typedef struct {
   int neighbour;   /* the level one, which may be the centre */
   ptrdiff_t shift; /* to it, on the coarse slab */
@@ -75,7 +80,11 @@ SG_SIMD_FUNCTION(void, SGHalvingNormalise, (const SGHalving *h, float ground[]),
     for (ptrdiff_t i = 0, at = SGLineStart(h->coarse, j, k); i < h->coarse->stride[1];
          i += SG_FLOATS, at += SG_FLOATS) {
       /* A node that is tied to nothing follows the one below. */
-      const SGFloats below = SGFloatsAt(h->below + at) + FLT_MIN, above = SGFloatsAt(h->above + at);
+      SGFloats below = SGFloatsAt(h->below + at) + FLT_MIN, above = SGFloatsAt(h->above + at);
+      const SGFloats least = leastWeight * (below + above + SGFloatsAt(ground + at));
+
+      below = SGWhere(below >= least, below);
+      above = SGWhere(above >= least, above);
       const SGFloats scale = SGWhere(SGBefore(i, nodes), 1 / (below + above + SGFloatsAt(ground + at)));
 
       SGFloatsAt(h->below + at) = below * scale;
