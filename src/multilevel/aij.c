@@ -117,25 +117,70 @@ static PetscErrorCode HandOver(Mat A, const char name[], void *array)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+typedef struct {
+  PetscInt *start, *column;
+  PetscScalar *value;
+} Rows;
+
+static PetscErrorCode HandOverRows(Mat A, Rows rows)
+{
+  PetscFunctionBegin;
+  PetscCall(HandOver(A, "sg_start", rows.start));
+  PetscCall(HandOver(A, "sg_column", rows.column));
+  PetscCall(HandOver(A, "sg_value", rows.value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Leaves the entries in columns first to end - 1 in place, numbered from 0, and moves the others to new arrays. */
+static PetscErrorCode SplitRows(PetscInt rows, PetscInt first, PetscInt end, Rows own, Rows *other)
+{
+  PetscInt others = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt k = 0; k < own.start[rows]; k++) others += own.column[k] < first || own.column[k] >= end;
+  PetscCall(PetscCalloc1(rows + 1, &other->start));
+  PetscCall(PetscMalloc1(others + 1, &other->column));
+  PetscCall(PetscMalloc1(others + 1, &other->value));
+  for (PetscInt row = 0, k = 0, moved = 0; row < rows; row++) {
+    for (; k < own.start[row + 1]; k++) {
+      if (own.column[k] < first || own.column[k] >= end) {
+        other->column[moved] = own.column[k];
+        other->value[moved++] = own.value[k];
+      } else {
+        own.column[k - moved] = own.column[k] - first;
+        own.value[k - moved] = own.value[k];
+      }
+    }
+    own.start[row + 1] -= moved;
+    other->start[row + 1] = moved;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* MatCreateMPIAIJWithArrays() would copy the rows, one insertion at a time. */
 PetscErrorCode SGMatFromRows(MPI_Comm comm, PetscInt rows, PetscInt localColumns, PetscInt start[], PetscInt column[],
                              PetscScalar value[], Mat *A)
 {
+  const Rows own = {start, column, value};
   PetscMPIInt size;
+  PetscInt end;
+  Mat block[2];
+  Rows other;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(comm, &size));
   if (size == 1) {
     PetscCall(MatCreateSeqAIJWithArrays(comm, rows, localColumns, start, column, value, A));
-    PetscCall(HandOver(*A, "sg_start", start));
-    PetscCall(HandOver(*A, "sg_column", column));
-    PetscCall(HandOver(*A, "sg_value", value));
+    PetscCall(HandOverRows(*A, own));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(
-      MatCreateMPIAIJWithArrays(comm, rows, localColumns, PETSC_DETERMINE, PETSC_DETERMINE, start, column, value, A));
-  PetscCall(PetscFree(start));
-  PetscCall(PetscFree(column));
-  PetscCall(PetscFree(value));
+  PetscCallMPI(MPI_Scan(&localColumns, &end, 1, MPIU_INT, MPI_SUM, comm));
+  PetscCall(SplitRows(rows, end - localColumns, end, own, &other));
+  PetscCall(MatCreateMPIAIJWithSplitArrays(comm, rows, localColumns, PETSC_DETERMINE, PETSC_DETERMINE, start, column,
+                                           value, other.start, other.column, other.value, A));
+  PetscCall(MatMPIAIJGetSeqAIJ(*A, &block[0], &block[1], NULL));
+  PetscCall(HandOverRows(block[0], own));
+  PetscCall(HandOverRows(block[1], other));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
