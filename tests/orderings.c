@@ -120,7 +120,6 @@ static PetscErrorCode Check(const Grid *grid, PetscBool coordinates, PetscBool t
     PetscCall(KSPGetIterationNumber(ksp, &iterations));
     PetscCall(PCSGGenSysGetRoute(pc, &route));
     PetscCall(RelativeDistance(x, exact, &error));
-    if (route != PCSG_GENSYS_ROUTE_FDM && !twist) PetscCall(PCView(pc, PETSC_VIEWER_STDOUT_WORLD)); // DBG
     Expect(error < 1e-8 && route == (twist ? PCSG_GENSYS_ROUTE_ALGEBRAIC : PCSG_GENSYS_ROUTE_FDM) &&
                (twist || iterations == 1),
            "Seed %" PetscInt_FMT ", kind %d in %" PetscInt_FMT "D: route %d, %" PetscInt_FMT " iterations, error %g",

@@ -194,6 +194,48 @@ static PetscErrorCode TestChoice(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The grid is found without the rows of its inactive cells, and costs hardly more iterations than with them. The graph
+   tells only stars. */
+static PetscErrorCode TestGaps(PetscInt seed)
+{
+  const PetscInt dim = 2 + seed % 2, side = dim == 2 ? 50 : 16;
+  Medium m = {dim, {1, 1, 1}, seed, .box = (PetscBool)(seed % 5 == 4), .waves = 1, .hole = PETSC_TRUE};
+  PCSGGenSysRoute route = PCSG_GENSYS_ROUTE_AUTO;
+  PetscInt kept, removed, rows;
+  PetscReal *coordinates;
+  KSP ksp;
+  Mat A;
+  PC pc;
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < dim; p++) m.size[p] = side + (PetscInt)((double)side * SeededUniform(seed, p));
+  m.missing = 0.08 * SeededUniform(seed, 3);
+  m.anisotropy[dim - 1] = (double)(seed % 3);
+  m.well = seed % 5 == 1 || seed % 5 == 2 ? 8 : 0;
+  m.ground = (Ground)(seed % 3);
+  PetscCall(Iterations(PETSC_COMM_WORLD, &m, &route, &kept));
+  Expect(route == PCSG_GENSYS_ROUTE_STENCIL && kept <= 20,
+         "Seed %" PetscInt_FMT " takes %" PetscInt_FMT " iterations on route %d", seed, kept, (int)route);
+  PetscCall(AssembleMedium(PETSC_COMM_WORLD, &m, &A));
+  PetscCall(RemoveInactiveCells(&m, &A, &coordinates));
+  PetscCall(CreateSolver(A, &m, PCSG_GENSYS_ROUTE_AUTO, &ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(MatGetLocalSize(A, &rows, NULL));
+  if (m.box) PetscCall(PCSetCoordinates(pc, 3, rows, coordinates));
+  for (int again = 0; again < 2; again++) {
+    PetscCall(MatScale(A, 3));
+    PetscCall(Solve(ksp, &removed, &route));
+    Expect(route == PCSG_GENSYS_ROUTE_STENCIL && removed <= kept + 2,
+           "Seed %" PetscInt_FMT " takes %" PetscInt_FMT " iterations on route %d, and with all rows %" PetscInt_FMT,
+           seed, removed, (int)route, kept);
+  }
+  PetscCall(ExpectAdjoint(ksp, A, (PetscBool)(m.ground != KEPT), seed));
+  PetscCall(PetscFree(coordinates));
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(MatDestroy(&A));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A set-up that reuses the last one gives what a new one does, whether or not the levels stay the same. */
 static PetscErrorCode TestRepeatedSetUps(void)
 {
@@ -308,6 +350,7 @@ PetscErrorCode RunTests(void)
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-first", &first, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-seeds", &seeds, NULL));
   for (PetscInt seed = first; seed < first + seeds; seed++) PetscCall(TestRandomMedium(seed));
+  for (PetscInt seed = first; seed < first + seeds / 2; seed++) PetscCall(TestGaps(seed));
   PetscCall(TestScaling((Medium){2, {150, 170, 1}, .ball = 4, .waves = 1, .periodic = {PETSC_FALSE, PETSC_TRUE}}));
   PetscCall(TestScaling(
       (Medium){3, {24, 20, 44}, .ball = -3, .waves = 1, .layers = 2, .anisotropy = {0, 0, 1}, .splitAxis = 4}));

@@ -26,6 +26,7 @@ static double Conductivity(const Medium *m, const PetscInt at[3])
   double exponent = m->waves * sin(2 * PETSC_PI * (x + y)) * cos(2 * PETSC_PI * Coordinate(m, at, m->dim == 3 ? 2 : 1));
 
   if (m->hole && fromHole < 0.17 && (!m->pocket || fromHole > 0.08)) return 0;
+  if (SeededUniform(m->seed + 2, Number(m, at)) < m->missing) return 0;
   if (Distance(m, at, 0.35) < 0.22) exponent += m->ball;
   if (SeededUniform(m->seed + 1, Number(m, at)) < 1.0 / 6) exponent += m->grains;
   return pow(10, exponent - m->layers * SeededUniform(m->seed, at[m->dim == 3 ? 2 : 1]));
@@ -76,6 +77,20 @@ static PetscErrorCode SetRow(const Medium *m, AO numbering, const PetscInt at[3]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode AddWell(const Medium *m, Mat A)
+{
+  PetscInt at[] = {m->size[0] / 5, m->size[1] / 5, 0};
+
+  PetscFunctionBegin;
+  for (at[m->dim - 1] = 0; at[m->dim - 1] < m->well; at[m->dim - 1]++) {
+    const PetscInt ends[] = {Number(m, at), m->size[0] * m->size[1] * m->size[2] - 1};
+    const double c = Conductivity(m, at), link[] = {c, -c, -c, c};
+
+    if (c > 0) PetscCall(MatSetValues(A, 2, ends, 2, ends, link, ADD_VALUES));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CreateGrid(MPI_Comm comm, const Medium *m, DM *dm)
 {
   PetscInt ranks[] = {PETSC_DECIDE, PETSC_DECIDE, PETSC_DECIDE};
@@ -109,6 +124,7 @@ PetscErrorCode AssembleMedium(MPI_Comm comm, const Medium *m, Mat *A)
     rows = own[0] * own[1] * own[2];
   }
   PetscCall(MatCreateAIJ(comm, rows, rows, cells, cells, points, NULL, points, NULL, A));
+  PetscCall(MatSetOption(*A, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
   PetscCall(MatSetDM(*A, dm));
   PetscCall(MatGetOwnershipRange(*A, &first, &end));
   for (PetscInt row = first; row < end; row++) {
@@ -118,9 +134,33 @@ PetscErrorCode AssembleMedium(MPI_Comm comm, const Medium *m, Mat *A)
     const PetscInt at[] = {cell % m->size[0], cell / m->size[0] % m->size[1], cell / m->size[0] / m->size[1]};
     PetscCall(SetRow(m, numbering, at, *A));
   }
+  if (m->well && !first) PetscCall(AddWell(m, *A));
   PetscCall(MatAssemblyBegin(*A, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(*A, MAT_FINAL_ASSEMBLY));
   if (m->scale != 0) PetscCall(MatScale(*A, m->scale));
   PetscCall(DMDestroy(&dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RemoveInactiveCells(const Medium *m, Mat *A, PetscReal **coordinates)
+{
+  PetscInt first, end, count = 0, *active;
+  Mat whole = *A;
+  IS rows;
+
+  PetscFunctionBegin;
+  PetscCall(MatGetOwnershipRange(whole, &first, &end));
+  PetscCall(PetscMalloc1(end - first, &active));
+  PetscCall(PetscMalloc1(3 * (end - first), coordinates));
+  for (PetscInt cell = first; cell < end; cell++) {
+    const PetscInt at[] = {cell % m->size[0], cell / m->size[0] % m->size[1], cell / m->size[0] / m->size[1]};
+
+    for (PetscInt p = 0; p < 3; p++) (*coordinates)[3 * count + p] = Coordinate(m, at, p);
+    if (Conductivity(m, at) > 0) active[count++] = cell;
+  }
+  PetscCall(ISCreateGeneral(PetscObjectComm((PetscObject)whole), count, active, PETSC_OWN_POINTER, &rows));
+  PetscCall(MatCreateSubMatrix(whole, rows, rows, MAT_INITIAL_MATRIX, A));
+  PetscCall(ISDestroy(&rows));
+  PetscCall(MatDestroy(&whole));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -23,7 +23,12 @@ typedef struct {
   double scale;         /* of the whole matrix; 0 for 1 */
   PetscBool hole;       /* a ball of inactive cells, which are rows of the identity */
   PetscBool pocket;     /* within it, active cells that touch no others */
+  double missing;       /* the share of other cells that are inactive, at random */
+  PetscInt well;        /* the last cell is linked to so many in a column along the last axis; needs no DMDA */
   Ground ground;
 } Medium;
 
 PetscErrorCode AssembleMedium(MPI_Comm comm, const Medium *medium, Mat *A);
+
+/* Replaces the matrix of a medium without a DMDA by that of its active cells, whose coordinates the caller frees. */
+PetscErrorCode RemoveInactiveCells(const Medium *medium, Mat *A, PetscReal **coordinates);

@@ -52,18 +52,43 @@ static PetscErrorCode Close(SGAssembled *assembled)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGAssembledBegin(PC pc, SGAssembled *assembled, PetscBool *changed)
+static PetscErrorCode Summarise(Mat A, SGAssembled *assembled, SGMatrixSummary *summary)
 {
   SGLocalRows *local = &assembled->local;
+
+  PetscFunctionBegin;
+  PetscCall(Close(assembled));
+  PetscCall(SGLocalRowsOpen(A, local));
+  PetscCall(PetscMalloc1(local->rows + local->ghosts + 1, &assembled->fixed));
+  PetscCall(SGLocalRowsSummarise(local, summary, assembled->fixed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FindDirichletRows(SGAssembled *assembled)
+{
+  PetscFunctionBegin;
+  PetscCall(SGLocalRowsFillGhosts(&assembled->local, MPI_SIGNED_CHAR, 1, assembled->fixed));
+  PetscCall(SGDirichletDestroy(&assembled->dirichlet));
+  PetscCall(SGDirichletCreate(&assembled->local, assembled->fixed, &assembled->dirichlet));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGAssembledOpen(Mat A, SGAssembled *assembled)
+{
+  PetscFunctionBegin;
+  PetscCall(Summarise(A, assembled, &assembled->summary));
+  PetscCall(FindDirichletRows(assembled));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGAssembledBegin(PC pc, SGAssembled *assembled, PetscBool *changed)
+{
   SGMatrixSummary summary;
 
   PetscFunctionBegin;
   *changed = PETSC_FALSE;
-  PetscCall(Close(assembled));
   PetscCall(CheckEntriesAreStored(pc));
-  PetscCall(SGLocalRowsOpen(pc->pmat, local));
-  PetscCall(PetscMalloc1(local->rows + local->ghosts + 1, &assembled->fixed));
-  PetscCall(SGLocalRowsSummarise(local, &summary, assembled->fixed));
+  PetscCall(Summarise(pc->pmat, assembled, &summary));
   if (summary.fingerprint != assembled->summary.fingerprint) assembled->current = PETSC_FALSE;
   if (assembled->current || !summary.finite || summary.zeroDiagonal >= 0) {
     PetscCall(Close(assembled));
@@ -73,9 +98,7 @@ PetscErrorCode SGAssembledBegin(PC pc, SGAssembled *assembled, PetscBool *change
   }
   *changed = PETSC_TRUE;
   assembled->summary = summary;
-  PetscCall(SGLocalRowsFillGhosts(local, MPI_SIGNED_CHAR, 1, assembled->fixed));
-  PetscCall(SGDirichletDestroy(&assembled->dirichlet));
-  PetscCall(SGDirichletCreate(local, assembled->fixed, &assembled->dirichlet));
+  PetscCall(FindDirichletRows(assembled));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -18,6 +18,8 @@ typedef struct {
 /* Refuses a matrix that cannot be served, and fails the PC if an entry is not finite. If there is anything to set up,
    it sets *changed and opens the rows, and SGAssembledEnd() must follow. Collective. */
 PETSC_INTERN PetscErrorCode SGAssembledBegin(PC pc, SGAssembled *assembled, PetscBool *changed);
+/* The same for a matrix made from one that has been accepted: it always opens the rows. Collective. */
+PETSC_INTERN PetscErrorCode SGAssembledOpen(Mat A, SGAssembled *assembled);
 PETSC_INTERN PetscErrorCode SGAssembledEnd(SGAssembled *assembled);
 PETSC_INTERN PetscErrorCode SGAssembledReset(SGAssembled *assembled);
 

@@ -34,14 +34,14 @@ static PetscErrorCode PCSetUp_SGFDM(PC pc)
 
 static PetscErrorCode PCApply_SGFDM(PC pc, Vec x, Vec y)
 {
-  return SGStructuredApply(pc, SGFittedSolve, &((SGStructured *)pc->data)->fitted, PETSC_FALSE, x, y);
+  return SGStructuredApply(pc, PETSC_FALSE, x, y);
 }
 
 static PetscErrorCode PCApplyTranspose_SGFDM(PC pc, Vec x, Vec y)
 {
   PetscFunctionBegin;
   PetscCall(SGCheckTransposeSizes(pc, x, y));
-  PetscCall(SGStructuredApply(pc, SGFittedSolve, &((SGStructured *)pc->data)->fitted, PETSC_TRUE, x, y));
+  PetscCall(SGStructuredApply(pc, PETSC_TRUE, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,5 @@
 /* Where the grid of an assembled matrix comes from. */
-#include "pc/fdm/structured.h"
+#include "pc/fdm/fitted.h"
 #include <petsc/private/pcimpl.h>
 
 static const char recognised[] = "recognised from the matrix's stencil";
@@ -68,11 +68,21 @@ static PetscErrorCode TakeGiven(const SGLocalRows *local, const SGGrid *given, S
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SGFittedTakeGrid(const SGAssembled *assembled, const SGGrid *grid, const char source[], SGFitted *fitted)
+{
+  PetscFunctionBegin;
+  if (!SameSizes(grid, &fitted->grid)) fitted->probedMisfit.mean = 0;
+  fitted->grid = *grid;
+  fitted->source = source;
+  PetscCall(SGStencilDestroy(&fitted->stencil));
+  PetscCall(SGStencilCreate(&assembled->local, &fitted->grid, assembled->fixed, &fitted->stencil));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SGFittedFindGrid(PC pc, const SGAssembled *assembled, const SGGrid *given, SGFitted *fitted,
                                 PetscBool *found)
 {
   const SGLocalRows *local = &assembled->local;
-  const PetscBool renumbered = ((SGStructured *)pc->data)->renumbered;
   PetscInt fields, blockSize;
   SGGrid grid;
   DM dm;
@@ -90,16 +100,9 @@ PetscErrorCode SGFittedFindGrid(PC pc, const SGAssembled *assembled, const SGGri
   if (!onDM && given->dim) PetscCall(TakeGiven(local, given, &grid));
   else if (!onDM && samePattern && fitted->source == recognised && fitted->grid.dim) grid = fitted->grid;
   else if (!onDM) PetscCall(SGGridRecognise(local, &grid));
-  if (!SameSizes(&grid, &fitted->grid)) fitted->probedMisfit.mean = 0;
-  fitted->grid = grid;
-  fitted->source = onDM         ? "from the DMDA"
-                   : renumbered ? "from the renumbering"
-                   : given->dim ? "given by -pc_sg_grid"
-                                : recognised;
-
-  PetscCall(SGStencilDestroy(&fitted->stencil));
-  PetscCall(SGStencilCreate(local, &fitted->grid, assembled->fixed, &fitted->stencil));
-  if (!onDM && given->dim && !renumbered) PetscCall(CheckGivenStencil(assembled, fitted));
+  const char *source = onDM ? "from the DMDA" : given->dim ? "given by -pc_sg_grid" : recognised;
+  PetscCall(SGFittedTakeGrid(assembled, &grid, source, fitted));
+  if (!onDM && given->dim) PetscCall(CheckGivenStencil(assembled, fitted));
   *found = fitted->stencil.compact;
   if (!*found) PetscCall(SGFittedReset(fitted));
   PetscFunctionReturn(PETSC_SUCCESS);

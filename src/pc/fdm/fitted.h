@@ -42,6 +42,10 @@ typedef struct {
 PETSC_INTERN PetscErrorCode SGFittedFindGrid(PC pc, const SGAssembled *assembled, const SGGrid *given, SGFitted *fitted,
                                              PetscBool *found);
 
+/* Reads the matrix as a stencil on a grid that is known. "source" must outlive the fit. Collective. */
+PETSC_INTERN PetscErrorCode SGFittedTakeGrid(const SGAssembled *assembled, const SGGrid *grid, const char source[],
+                                             SGFitted *fitted);
+
 /* Fits the sums and picks the best variant. Above the limit on fitted->effort, it may stop with no solver ready; a
    misfit above "mostMisfit" counts as that without a trial. The stencil stays. Collective. */
 PETSC_INTERN PetscErrorCode SGFittedSetUp(const SGAssembled *assembled, SGSumMethod method, double mostMisfit,

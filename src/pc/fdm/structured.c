@@ -96,7 +96,7 @@ PetscErrorCode SGStructuredSetUpKronecker(PC pc, SGSumMethod method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGStructuredApply(PC pc, SGInnerSolve *solve, void *context, PetscBool transpose, Vec x, Vec y)
+PetscErrorCode SGStructuredApply(PC pc, PetscBool transpose, Vec x, Vec y)
 {
   SGStructured *s = pc->data;
 
@@ -109,7 +109,7 @@ PetscErrorCode SGStructuredApply(PC pc, SGInnerSolve *solve, void *context, Pets
     PetscCheck(!pc->failedreason || !pc->erroriffailure, PetscObjectComm((PetscObject)pc), PETSC_ERR_NOT_CONVERGED,
                "A factor of the Kronecker product has a zero pivot, so it may be singular; check the factors");
     if (pc->failedreason) PetscCall(VecSetInf(y));
-  } else PetscCall(SGDirichletSolve(&s->assembled.dirichlet, solve, context, transpose, x, y));
+  } else PetscCall(SGDirichletSolve(&s->assembled.dirichlet, SGFittedSolve, &s->fitted, transpose, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

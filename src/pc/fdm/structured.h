@@ -8,8 +8,7 @@
 typedef enum { SG_INPUT_NONE, SG_INPUT_ASSEMBLED, SG_INPUT_KRONECKER } SGInput;
 
 typedef struct {
-  SGGrid given;         /* by the user; only its dimension and sizes are set */
-  PetscBool renumbered; /* the matrix is another PC's in natural order, and that PC has given the grid */
+  SGGrid given; /* by the user; only its dimension and sizes are set */
   SGInput input;
   SGAssembled assembled;
   SGFitted fitted;
@@ -30,9 +29,8 @@ PETSC_INTERN PetscErrorCode SGStructuredClassify(PC pc);
 /* The whole set-up for an sgkronecker matrix. Collective. */
 PETSC_INTERN PetscErrorCode SGStructuredSetUpKronecker(PC pc, SGSumMethod method);
 
-/* Applies the product or mesh solver if there is one, else the inner solve between the Dirichlet rows. Collective. */
-PETSC_INTERN PetscErrorCode SGStructuredApply(PC pc, SGInnerSolve *solve, void *context, PetscBool transpose, Vec x,
-                                              Vec y);
+/* Applies the product or mesh solver if there is one, else the fit between the Dirichlet rows. Collective. */
+PETSC_INTERN PetscErrorCode SGStructuredApply(PC pc, PetscBool transpose, Vec x, Vec y);
 
 /* These have the signatures of the PC's methods. */
 PETSC_INTERN PetscErrorCode SGStructuredPreSolve(PC pc, KSP ksp, Vec b, Vec x);

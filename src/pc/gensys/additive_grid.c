@@ -25,7 +25,8 @@ typedef struct {
 } Field;
 
 typedef struct {
-  const SGStructured *matrix;
+  const SGAssembled *matrix;
+  const SGFitted *fitted;
   Field *field;
 } Grid;
 
@@ -119,8 +120,8 @@ static PetscErrorCode FillCoarser(const Field *field, Mat P)
 
 static PetscErrorCode Coarsen(void *context, PetscInt step, Mat A, SGCoarseningStep *coarser)
 {
-  const SGAssembled *assembled = &((Grid *)context)->matrix->assembled;
-  const SGFitted *fitted = &((Grid *)context)->matrix->fitted;
+  const SGAssembled *assembled = ((Grid *)context)->matrix;
+  const SGFitted *fitted = ((Grid *)context)->fitted;
   Field *field = ((Grid *)context)->field;
   Mat *P = &coarser->P;
   PetscInt rows, size, columns = 0;
@@ -165,21 +166,19 @@ static PetscErrorCode DestroyField(Field *field)
 }
 
 /* If the fit scales the rows to make the matrix symmetric, the hierarchy is that of the scaled matrix. */
-static PetscErrorCode SetUp(PC pc, PETSC_UNUSED double limit, SGRouteResult *result)
+static PetscErrorCode SetUp(PC pc, const SGAssembled *matrix, PETSC_UNUSED double limit, SGRouteResult *result)
 {
   PC_SGGenSys *g = pc->data;
-  const SGLocalRows *local = &g->structured.assembled.local;
+  const SGLocalRows *local = &matrix->local;
   SGFitted *fitted = &g->structured.fitted;
-  Grid grid = {&g->structured, NULL};
-  PetscBool found = PETSC_FALSE;
+  Grid grid = {matrix, fitted, NULL};
   SGHierarchy *hierarchy;
   SGCycle *cycle;
   Vec rowScale = NULL;
   Mat scaled = NULL;
 
   PetscFunctionBegin;
-  if (g->type == PCSG_GENSYS_BPX) PetscCall(SGGenSysFindGrid(pc, &found, &result->reason));
-  if (!found) PetscFunctionReturn(PETSC_SUCCESS);
+  if (g->type != PCSG_GENSYS_BPX) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SGFittedSetUpAxes(fitted));
   if (fitted->before.value) {
     PetscCall(MatCreateVecs(local->matrix, NULL, &rowScale));
@@ -199,9 +198,10 @@ static PetscErrorCode SetUp(PC pc, PETSC_UNUSED double limit, SGRouteResult *res
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Apply(PC pc, void *state, PetscBool transpose, Vec x, Vec y)
+static PetscErrorCode Apply(PETSC_UNUSED PC pc, const SGAssembled *matrix, void *state, PetscBool transpose, Vec x,
+                            Vec y)
 {
-  return SGStructuredApply(pc, SGCycleSolve, state, transpose, x, y);
+  return SGDirichletSolve(&matrix->dirichlet, SGCycleSolve, state, transpose, x, y);
 }
 
 const SGRoute SGRouteAdditiveGrid = {SetUp, Apply, SGCycleView, SGCycleDestroy};

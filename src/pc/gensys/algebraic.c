@@ -38,10 +38,9 @@ static PetscErrorCode CreateHierarchy(const SGAssembled *assembled, PetscBool ea
 }
 
 /* It never declines, since it may be all that there is. */
-static PetscErrorCode SetUp(PC pc, double limit, SGRouteResult *result)
+static PetscErrorCode SetUp(PC pc, const SGAssembled *assembled, double limit, SGRouteResult *result)
 {
   const PC_SGGenSys *g = pc->data;
-  const SGAssembled *assembled = &g->structured.assembled;
   const PetscBool additive = g->type == PCSG_GENSYS_BPX ? PETSC_TRUE : PETSC_FALSE;
   SGHierarchy *hierarchy;
   SGCycle *cycle;
@@ -66,7 +65,7 @@ static PetscErrorCode SetUp(PC pc, double limit, SGRouteResult *result)
 
 /* Gauss-Seidel can diverge on an indefinite matrix. The first preconditioned residual is then huge, and a Krylov method
    that tests it would take its fall for convergence. */
-static PetscErrorCode Apply(PC pc, void *state, PetscBool transpose, Vec x, Vec y)
+static PetscErrorCode Apply(PC pc, const SGAssembled *matrix, void *state, PetscBool transpose, Vec x, Vec y)
 {
   const PC_SGGenSys *g = pc->data;
   SGCycle *cycle = state;
@@ -76,7 +75,7 @@ static PetscErrorCode Apply(PC pc, void *state, PetscBool transpose, Vec x, Vec 
              "The algebraic cycle magnifies errors by %.0e, so the matrix is probably indefinite; use %s-pc_type lu, "
              "or -ksp_type fgmres, which tests the true residual",
              cycle->gain, g->asked ? "-pc_sggensys_route auto, " : "");
-  PetscCall(SGStructuredApply(pc, SGCycleSolve, cycle, transpose, x, y));
+  PetscCall(SGDirichletSolve(&matrix->dirichlet, SGCycleSolve, cycle, transpose, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,9 +10,10 @@ static PetscErrorCode Destroy(void *state)
 }
 
 /* Declines a singular matrix too. */
-static PetscErrorCode SetUp(PC pc, PETSC_UNUSED double limit, SGRouteResult *result)
+static PetscErrorCode SetUp(PETSC_UNUSED PC pc, const SGAssembled *matrix, PETSC_UNUSED double limit,
+                            SGRouteResult *result)
 {
-  const SGLocalRows *local = &((PC_SGGenSys *)pc->data)->structured.assembled.local;
+  const SGLocalRows *local = &matrix->local;
   PCFailedReason reason;
   PetscBool hasMumps;
   MatInfo info;
@@ -39,7 +40,8 @@ static PetscErrorCode SetUp(PC pc, PETSC_UNUSED double limit, SGRouteResult *res
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Apply(PETSC_UNUSED PC pc, void *state, PetscBool transpose, Vec x, Vec y)
+static PetscErrorCode Apply(PETSC_UNUSED PC pc, PETSC_UNUSED const SGAssembled *matrix, void *state,
+                            PetscBool transpose, Vec x, Vec y)
 {
   return (transpose ? PCApplyTranspose : PCApply)(state, x, y);
 }

@@ -2,50 +2,29 @@
    the fit in SGStructured, which outlives a set-up so that the next can reuse it. */
 #include "pc/gensys/gensys.h"
 
-/* Every rank holds each axis whole, with a few hundred bytes for each node; this keeps that under a gigabyte. */
-enum { LONGEST_AXIS = 1 << 21 };
-
 /* Where the route stencil is open, a fit beats it only if the matrix is a Kronecker sum but for noise, such as that of
    a differenced Jacobian, and needs fewer iterations than that route's six or so. */
 static const double noise = 1e-6, fewIterations = 6;
 
-PetscErrorCode SGGenSysFindGrid(PC pc, PetscBool *found, const char **reason)
-{
-  PC_SGGenSys *g = pc->data;
-  SGStructured *s = &g->structured;
-
-  PetscFunctionBegin;
-  PetscCall(SGFittedFindGrid(pc, &s->assembled, &s->given, &s->fitted, found));
-  *reason = "the matrix is not a stencil on a structured grid";
-  for (PetscInt p = 0; *found && !g->asked && p < s->fitted.grid.dim; p++) {
-    if (s->fitted.grid.whole.size[p] <= LONGEST_AXIS) continue;
-    PetscCall(SGFittedReset(&s->fitted));
-    *found = PETSC_FALSE;
-    *reason = "an axis of the grid is too long for every rank to hold";
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* If another route is already set up, this is a second try, with a higher limit. */
-static PetscErrorCode Fit(PC pc, SGSumMethod method, double limit, PetscBool *fits, const char **reason)
+static PetscErrorCode Fit(PC pc, const SGAssembled *matrix, SGSumMethod method, double limit, PetscBool *fits,
+                          const char **reason)
 {
   PC_SGGenSys *g = pc->data;
   SGFitted *fitted = &g->structured.fitted;
   double mostMisfit = INFINITY;
 
   PetscFunctionBegin;
-  *fits = PETSC_FALSE;
-  if (g->route ? fitted->grid.dim : g->type != PCSG_GENSYS_BPX || g->asked == PCSG_GENSYS_ROUTE_FDM)
-    PetscCall(SGGenSysFindGrid(pc, fits, reason));
-  if (!*fits) PetscFunctionReturn(PETSC_SUCCESS);
+  *fits = PETSC_TRUE;
+  if (!fitted->stencil.key) PetscCall(SGFittedTakeGrid(matrix, &fitted->grid, fitted->source, fitted));
   if (g->route) fitted->probedMisfit.mean = 0;
-  if (!g->route && !g->asked && !SGGenSysStencilObstacle(g)) {
+  if (!g->route && !g->asked && !SGGenSysStencilObstacle(g, matrix)) {
     mostMisfit = noise;
     limit = fewIterations;
     for (PetscInt f = 0; f < fitted->grid.fields && *fits; f++)
       PetscCall(SGMayBeKroneckerSum(&fitted->stencil, f, noise, fits));
   }
-  if (*fits) PetscCall(SGFittedSetUp(&g->structured.assembled, method, mostMisfit, limit, fitted));
+  if (*fits) PetscCall(SGFittedSetUp(matrix, method, mostMisfit, limit, fitted));
   else SGFittedForget(fitted);
   if (fitted->effort > limit) {
     PetscCall(SGFittedFreeSolvers(fitted));
@@ -55,7 +34,7 @@ static PetscErrorCode Fit(PC pc, SGSumMethod method, double limit, PetscBool *fi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUp(PC pc, double limit, SGRouteResult *result)
+static PetscErrorCode SetUp(PC pc, const SGAssembled *matrix, double limit, SGRouteResult *result)
 {
   PC_SGGenSys *g = pc->data;
   const SGSumMethod forced = g->asked == PCSG_GENSYS_ROUTE_FDM ? SG_SOLVE_EXACTLY : SG_SOLVE_BY_LEVELS;
@@ -68,7 +47,7 @@ static PetscErrorCode SetUp(PC pc, double limit, SGRouteResult *result)
         g->type != PCSG_GENSYS_BPX, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
         "Type bpx needs the entries of an sgkronecker matrix; convert it to AIJ, or use -pc_sggensys_type orthogonal");
     PetscCall(SGStructuredSetUpKronecker(pc, method));
-  } else PetscCall(Fit(pc, method, limit, &fits, &result->reason));
+  } else PetscCall(Fit(pc, matrix, method, limit, &fits, &result->reason));
   if (!fits) PetscFunctionReturn(PETSC_SUCCESS);
   result->name = PCSG_GENSYS_ROUTE_FDM;
   if (g->structured.product) result->reason = "a Kronecker product is inverted factor by factor";
@@ -80,9 +59,13 @@ static PetscErrorCode SetUp(PC pc, double limit, SGRouteResult *result)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Apply(PC pc, PETSC_UNUSED void *state, PetscBool transpose, Vec x, Vec y)
+static PetscErrorCode Apply(PC pc, const SGAssembled *matrix, PETSC_UNUSED void *state, PetscBool transpose, Vec x,
+                            Vec y)
 {
-  return SGStructuredApply(pc, SGFittedSolve, &((PC_SGGenSys *)pc->data)->structured.fitted, transpose, x, y);
+  SGStructured *s = pc->data;
+
+  if (s->input == SG_INPUT_KRONECKER) return SGStructuredApply(pc, transpose, x, y);
+  return SGDirichletSolve(&matrix->dirichlet, SGFittedSolve, &s->fitted, transpose, x, y);
 }
 
 const SGRoute SGRouteFitted = {SetUp, Apply, NULL, NULL};

@@ -8,12 +8,36 @@ static const char *const typeNames[] = {"orthogonal", "bpx", "PCSGGenSysType", "
 const char *const SGGenSysRouteNames[] = {
     "auto", "sparse", "grid", "fdm", "algebraic", "stencil", "PCSGGenSysRoute", "PCSG_GENSYS_ROUTE_", NULL};
 
+static PetscErrorCode ApplyToCopy(PC pc, PetscBool transpose, Vec x, Vec y)
+{
+  const PC_SGGenSys *g = pc->data;
+  const SGReordered *reordered = &g->reordered;
+
+  PetscFunctionBegin;
+  PetscCall(SGReorderedLoad(reordered, x));
+  PetscCall(g->route->apply(pc, &reordered->copy, g->taken.state, transpose, reordered->work[0], reordered->work[1]));
+  PetscCall(SGReorderedStore(reordered, y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ApplyToCopyInPlace(void *pc, PetscBool transpose, Vec y)
+{
+  return ApplyToCopy(pc, transpose, y, y);
+}
+
 static PetscErrorCode ApplyRoute(PC pc, PetscBool transpose, Vec x, Vec y)
 {
   const PC_SGGenSys *g = pc->data;
+  const SGAssembled *matrix = &g->structured.assembled;
 
-  if (!g->route || pc->failedreason == PC_SETUP_ERROR) return VecSet(y, INFINITY);
-  return g->route->apply(pc, g->taken.state, transpose, x, y);
+  if (!g->route || pc->failedreason == PC_SETUP_ERROR ||
+      (g->structured.input == SG_INPUT_ASSEMBLED && !matrix->current))
+    return VecSet(y, INFINITY);
+  if (!g->onCopy) return g->route->apply(pc, matrix, g->taken.state, transpose, x, y);
+  /* In a loose order, Dirichlet rows may have no node. */
+  if (g->reordered.ordering.loose && matrix->dirichlet.total)
+    return SGDirichletSolve(&matrix->dirichlet, ApplyToCopyInPlace, pc, transpose, x, y);
+  return ApplyToCopy(pc, transpose, x, y);
 }
 
 static PetscErrorCode Apply(PC pc, PetscBool transpose, Vec x, Vec y)
@@ -92,6 +116,9 @@ static PetscErrorCode PCView_SGGenSys(PC pc, PetscViewer viewer)
                                      g->taken.reason));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  route: %s, not yet set up\n", SGGenSysRouteNames[g->asked]));
   PetscCall(SGStructuredView(pc, viewer));
+  if (g->onCopy && g->reordered.farEntries)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %" PetscInt64_FMT " entries between distant nodes are left out\n",
+                                     g->reordered.farEntries));
   if (g->route && g->route->view) PetscCall(g->route->view(g->taken.state, viewer));
   if (g->richardson.steps > 1)
     PetscCall(

@@ -16,16 +16,17 @@ typedef struct {
   void *state;
 } SGRouteResult;
 
-/* All are collective. setUp() declines if it would need more iterations than the limit. The last two may be NULL. */
+/* All are collective. The matrix is the user's, or for a route that needs a grid perhaps its copy in natural order; the
+   grid and its stencil are in structured.fitted. setUp() declines if it would need more iterations than the limit. The
+   last two may be NULL. */
 typedef struct {
-  PetscErrorCode (*setUp)(PC pc, double limit, SGRouteResult *result);
-  PetscErrorCode (*apply)(PC pc, void *state, PetscBool transpose, Vec x, Vec y);
+  PetscErrorCode (*setUp)(PC pc, const SGAssembled *matrix, double limit, SGRouteResult *result);
+  PetscErrorCode (*apply)(PC pc, const SGAssembled *matrix, void *state, PetscBool transpose, Vec x, Vec y);
   PetscErrorCode (*view)(void *state, PetscViewer ascii);
   PetscErrorCode (*destroy)(void *state);
 } SGRoute;
 
-PETSC_INTERN const SGRoute SGRouteFitted, SGRouteAdditiveGrid, SGRouteStencil, SGRouteReordered, SGRouteAlgebraic,
-    SGRouteDirect;
+PETSC_INTERN const SGRoute SGRouteFitted, SGRouteAdditiveGrid, SGRouteStencil, SGRouteAlgebraic, SGRouteDirect;
 
 typedef struct {
   SGStructured structured; /* what is known of the matrix, for all routes */
@@ -33,6 +34,7 @@ typedef struct {
   PCSGGenSysRoute asked;
   const SGRoute *route; /* NULL until a set-up has chosen */
   SGRouteResult taken;
+  PetscBool onCopy;       /* that route works on reordered.copy */
   double beaten;          /* the iterations of the algebraic route when it last lost to a poor fit; else 0 */
   SGMatrixSummary judged; /* of the matrix on which the algebraic route last did well in a trial; else zero */
   PetscBool familiar;     /* the present matrix is so like it that no other route, and no trial, is needed */
@@ -49,8 +51,5 @@ PETSC_INTERN const char *const SGGenSysRouteNames[];
 PETSC_INTERN PetscErrorCode PCSetUp_SGGenSys(PC pc);
 PETSC_INTERN PetscErrorCode SGGenSysDropRoute(PC_SGGenSys *g);
 
-/* Finds the grid of an assembled matrix for a fit, which must follow, or gives the reason against one. Collective. */
-PETSC_INTERN PetscErrorCode SGGenSysFindGrid(PC pc, PetscBool *found, const char **reason);
-
-/* Why the route stencil does not suit the grid that has been found, or NULL if it does. */
-PETSC_INTERN const char *SGGenSysStencilObstacle(const PC_SGGenSys *g);
+/* Why the route stencil does not suit a matrix on the grid that has been found, or NULL if it does. */
+PETSC_INTERN const char *SGGenSysStencilObstacle(const PC_SGGenSys *g, const SGAssembled *matrix);

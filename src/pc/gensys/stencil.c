@@ -30,9 +30,8 @@ static double Contrast(const SGMatrixSummary *summary)
   return ratio > 0 ? fmax(ratio, 1 / ratio) : INFINITY;
 }
 
-const char *SGGenSysStencilObstacle(const PC_SGGenSys *g)
+const char *SGGenSysStencilObstacle(const PC_SGGenSys *g, const SGAssembled *assembled)
 {
-  const SGAssembled *assembled = &g->structured.assembled;
   const SGStencil *stencil = &g->structured.fitted.stencil;
   const double longest = LongestAxis(stencil->grid);
   PetscMPIInt ranks = 1;
@@ -81,14 +80,17 @@ static PetscErrorCode FollowGrid(const SGStencil *stencil, SGGenSysStencil *rout
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Build(const SGStencil *stencil, const SGMatrixSummary *summary, SGGenSysStencil *route)
+/* Frees the stencil as soon as it is read, to lower the peak of memory. */
+static PetscErrorCode Build(SGStencil *stencil, const SGMatrixSummary *summary, SGGenSysStencil *route)
 {
   const double *range = summary->diagonal, typical = copysign(sqrt(fabs(range[0])) * sqrt(fabs(range[1])), range[0]);
 
   PetscFunctionBegin;
   if (!route->multigrid) PetscCall(PetscCalloc1(route->grid.fields, &route->multigrid));
   for (PetscInt f = 0; f < route->grid.fields; f++)
-    PetscCall(SGStencilMultigridSetUp(stencil, f, typical, &route->multigrid[f]));
+    PetscCall(SGStencilMultigridRead(stencil, f, typical, &route->multigrid[f]));
+  PetscCall(SGStencilDestroy(stencil));
+  for (PetscInt f = 0; f < route->grid.fields; f++) PetscCall(SGStencilMultigridSetUp(&route->multigrid[f]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -124,24 +126,20 @@ static PetscErrorCode Vet(const SGMatrixSummary *summary, SGGenSysStencil *route
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Without being asked for, it takes the stencil that the route fdm has found and declined. */
-static PetscErrorCode SetUp(PC pc, PETSC_UNUSED double limit, SGRouteResult *result)
+static PetscErrorCode SetUp(PC pc, const SGAssembled *matrix, PETSC_UNUSED double limit, SGRouteResult *result)
 {
   PC_SGGenSys *g = pc->data;
-  const SGMatrixSummary *summary = &g->structured.assembled.summary;
+  const SGMatrixSummary *summary = &matrix->summary;
   SGStencil *stencil = &g->structured.fitted.stencil;
   SGGenSysStencil *route = &g->stencil;
-  PetscBool found = stencil->compact, good = PETSC_TRUE;
+  PetscBool good = PETSC_TRUE;
 
   PetscFunctionBegin;
-  if (g->asked) PetscCall(SGGenSysFindGrid(pc, &found, &result->reason));
-  if (!found) PetscFunctionReturn(PETSC_SUCCESS);
-  const char *obstacle = g->type == PCSG_GENSYS_BPX ? "the route has no type bpx" : SGGenSysStencilObstacle(g);
+  const char *obstacle = g->type == PCSG_GENSYS_BPX ? "the route has no type bpx" : SGGenSysStencilObstacle(g, matrix);
   PetscCall(FollowGrid(stencil, route));
   /* After a failure, only a much lower contrast earns another attempt. */
   if (!route->steps && route->tried.contrast > 0 && 4 * Contrast(summary) > route->tried.contrast) good = PETSC_FALSE;
   if (good && !obstacle) PetscCall(Build(stencil, summary, route));
-  PetscCall(SGStencilDestroy(stencil));
   if (good && !obstacle && !g->asked) PetscCall(Vet(summary, route, &good));
   if (good && !obstacle)
     *result = (SGRouteResult){PCSG_GENSYS_ROUTE_STENCIL, "the grid is structured, and the matrix is no Kronecker sum",
@@ -181,12 +179,11 @@ static PetscErrorCode CycleInPlace(void *route, PetscBool transpose, Vec y)
   return Cycle(route, transpose, y, y);
 }
 
-static PetscErrorCode Apply(PC pc, void *route, PetscBool transpose, Vec x, Vec y)
+static PetscErrorCode Apply(PETSC_UNUSED PC pc, const SGAssembled *matrix, void *route, PetscBool transpose, Vec x,
+                            Vec y)
 {
-  const SGAssembled *assembled = &((PC_SGGenSys *)pc->data)->structured.assembled;
-
-  if (assembled->current && !assembled->dirichlet.total) return Cycle(route, transpose, x, y);
-  return SGStructuredApply(pc, CycleInPlace, route, transpose, x, y);
+  if (!matrix->dirichlet.total) return Cycle(route, transpose, x, y);
+  return SGDirichletSolve(&matrix->dirichlet, CycleInPlace, route, transpose, x, y);
 }
 
 static PetscErrorCode View(void *state, PetscViewer ascii)

@@ -94,7 +94,8 @@ int SGStencilLevelLayers(const SGStencilLevel *l)
 
   if (l->A.neighbours != SG_STAR || __builtin_popcount(axes) != 1) return -1;
   const int axis = __builtin_ctz(axes);
-  const int layered = l->survey.strength[axis] >= dominant * l->survey.nodes && l->survey.jumps > manyJumps * l->survey.nodes;
+  const int layered =
+      l->survey.strength[axis] >= dominant * l->survey.nodes && l->survey.jumps > manyJumps * l->survey.nodes;
   return layered && !l->slab.periodic[axis] ? axis : -1;
 }
 

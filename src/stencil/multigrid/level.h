@@ -36,7 +36,8 @@ PETSC_INTERN PetscErrorCode SGStencilLevelSurvey(SGStencilLevel *level);
 /* The axis across the layers if a surveyed level has some, and otherwise -1. Ranks had better not cut that axis. */
 PETSC_INTERN int SGStencilLevelLayers(const SGStencilLevel *level);
 
-/* Builds everything below a surveyed level. After a change of values it keeps each coarser level that the same steps lead to. Collective. */
+/* Builds everything below a surveyed level. After a change of values it keeps each coarser level that the same steps
+ * lead to. Collective. */
 PETSC_INTERN PetscErrorCode SGStencilLevelSetUp(SGStencilLevel *finest);
 
 /* Makes the vectors of all levels doubles, or floats, as a set-up needs them. Not collective. */

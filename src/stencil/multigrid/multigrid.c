@@ -126,8 +126,7 @@ static PetscErrorCode MakeFinest(const SGStencil *stencil, int uncut, SGStencilM
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGStencilMultigridSetUp(const SGStencil *stencil, PetscInt field, double diagonal,
-                                       SGStencilMultigrid *mg)
+PetscErrorCode SGStencilMultigridRead(const SGStencil *stencil, PetscInt field, double diagonal, SGStencilMultigrid *mg)
 {
   PetscFunctionBegin;
   for (PetscInt p = 0; p < stencil->grid->dim && mg->finest; p++)
@@ -142,11 +141,16 @@ PetscErrorCode SGStencilMultigridSetUp(const SGStencil *stencil, PetscInt field,
     PetscCall(SGStencilMultigridReset(mg));
     PetscCall(MakeFinest(stencil, cut, mg));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGStencilMultigridSetUp(const SGStencilMultigrid *mg)
+{
   const unsigned mode = FlushSubnormals();
   const PetscErrorCode error = SGStencilLevelSetUp(mg->finest);
+
   RestoreSubnormals(mode);
-  PetscCall(error);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return error;
 }
 
 PetscErrorCode SGStencilMultigridReset(SGStencilMultigrid *mg)

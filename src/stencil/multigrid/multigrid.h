@@ -17,10 +17,14 @@ typedef struct {
 /* Whether the stencil has a shape that this method takes. */
 PETSC_INTERN PetscBool SGStencilMultigridTakes(const SGStencil *stencil);
 
-/* "diagonal" is a typical entry of the field's diagonal; all must have its sign, and lie within a factor of 1e12 of it.
-   Until a reset, the grid and its distribution must stay as they are, and only the numbers are redone. Collective. */
-PETSC_INTERN PetscErrorCode SGStencilMultigridSetUp(const SGStencil *stencil, PetscInt field, double diagonal,
-                                                    SGStencilMultigrid *mg);
+/* Makes the finest level. "diagonal" is a typical entry of the field's diagonal; all must have its sign, and lie within
+   a factor of 1e12 of it. Until a reset, the grid and its distribution must stay as they are, and only the numbers are
+   redone. Collective. */
+PETSC_INTERN PetscErrorCode SGStencilMultigridRead(const SGStencil *stencil, PetscInt field, double diagonal,
+                                                   SGStencilMultigrid *mg);
+
+/* Then makes the coarser levels and the smoothers, for which the stencil is no longer needed. Collective. */
+PETSC_INTERN PetscErrorCode SGStencilMultigridSetUp(const SGStencilMultigrid *mg);
 PETSC_INTERN PetscErrorCode SGStencilMultigridReset(SGStencilMultigrid *mg);
 
 /* One cycle on the field's entries of this rank's rows. y may be x. "norm" is about that of x, and positive.

@@ -78,7 +78,8 @@ static PetscErrorCode AddRanges(const SGGrid *grid, const SGRun *run, SGPlacemen
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGPlacementCreate(MPI_Comm comm, const SGGrid *grid, const PetscBool periodic[], int uncut, SGPlacement *placement)
+PetscErrorCode SGPlacementCreate(MPI_Comm comm, const SGGrid *grid, const PetscBool periodic[], int uncut,
+                                 SGPlacement *placement)
 {
   PetscSegBuffer ranges, roots;
   PetscSFNode *root;

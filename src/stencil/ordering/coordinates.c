@@ -73,14 +73,17 @@ static PetscErrorCode FindLines(const SGLocalRows *local, const double x[], Pets
 
 /* The capacity allows a 2D grid sixty times as long as wide, and ends the attempt on a mesh after a few of its nodes.
  */
-PetscErrorCode SGOrderingFromCoordinates(const SGLocalRows *local, PetscInt dim, const PetscReal coordinates[],
-                                         SGOrdering *ordering)
+PetscErrorCode SGOrderingFromCoordinates(const SGLocalRows *local, PetscInt dim, PetscInt given,
+                                         const PetscReal coordinates[], SGOrdering *ordering)
 {
   Lines lines = {.capacity = 8 * (PetscInt)sqrt((double)local->size) + 2};
   double nodes = 1;
+  int usable = given == local->rows && dim <= 3;
 
   PetscFunctionBegin;
   *ordering = (SGOrdering){.size = {1, 1, 1}};
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &usable, 1, MPI_INT, MPI_MIN, local->comm));
+  if (!usable) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(lines.capacity, &lines.value));
   PetscCall(PetscCalloc1(local->rows + local->ghosts + 1, &ordering->key));
   for (PetscInt p = 0; p < dim && nodes > 0; p++) {
@@ -93,7 +96,9 @@ PetscErrorCode SGOrderingFromCoordinates(const SGLocalRows *local, PetscInt dim,
     ordering->size[ordering->dim++] = lines.count;
   }
   PetscCall(PetscFree(lines.value));
-  if (nodes != (double)local->size || ordering->dim < 2 || lines.capacity >= 1 << SG_KEY_BITS) {
+  ordering->loose = (PetscBool)(nodes > (double)local->size);
+  if (nodes < (double)local->size || nodes > fmin(SG_MOST_NODES_PER_ROW * (double)local->size, PETSC_MAX_INT) ||
+      ordering->dim < 2 || lines.capacity >= 1 << SG_KEY_BITS) {
     ordering->dim = 0;
     PetscCall(PetscFree(ordering->key));
   } else PetscCall(SGLocalRowsFillGhosts(local, MPIU_INT64, sizeof *ordering->key, ordering->key));

@@ -219,7 +219,7 @@ PetscErrorCode SGOrderingFromGraph(const SGLocalRows *local, SGOrdering *orderin
       PetscMax(planes, PetscMax(face.size[0], face.size[1])) < 1 << SG_KEY_BITS) {
     if (!faceRows) PetscCall(PetscMalloc1(area, &faceRows));
     PetscCallMPI(MPI_Bcast(faceRows, (PetscMPIInt)area, MPIU_INT, 0, local->comm));
-    *ordering = (SGOrdering){dim, {face.size[0], dim == 3 ? face.size[1] : planes, dim == 3 ? planes : 1}, NULL};
+    *ordering = (SGOrdering){dim, .size = {face.size[0], dim == 3 ? face.size[1] : planes, dim == 3 ? planes : 1}};
     PetscCall(Spread(local, &face, inner, faceRows, ordering));
   }
   PetscCall(PetscFree(faceRows));

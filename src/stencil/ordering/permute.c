@@ -4,7 +4,12 @@
 #include "stencil/ordering/ordering.h"
 #include "sys/storage.h"
 
-enum { STEPS = 27, CENTRE = 13, TOO_FAR = STEPS };
+enum { STEPS = 27, CENTRE = 13, TOO_FAR = STEPS, NO_NODE };
+enum { STAR = 1 << 4 | 1 << 10 | 1 << 12 | 1 << CENTRE | 1 << 14 | 1 << 16 | 1 << 22 };
+
+/* In a loose order. On a reservoir with wells or faults, n far entries added about 0.7 sqrt(n) iterations, and the
+   algebraic route cost as much as 40 to 100. A small matrix with a larger share is no grid at all. */
+static const double mostFarEntries = 1000, mostFarShare = 0.01;
 
 /* Step (x, y, z) has the number 13 + x + 3 y + 9 z. */
 static inline int Step(PetscInt64 from, PetscInt64 to)
@@ -12,79 +17,30 @@ static inline int Step(PetscInt64 from, PetscInt64 to)
   const PetscInt64 key = to - from + SGKey(1, 1, 1);
   const PetscInt x = SGKeyPlace(key, 0), y = SGKeyPlace(key, 1), z = SGKeyPlace(key, 2);
 
-  return key < 0 || x > 2 || y > 2 || z > 2 ? TOO_FAR : (int)(x + 3 * y + 9 * z);
+  return to < 0 || key < 0 || x > 2 || y > 2 || z > 2 ? TOO_FAR : (int)(x + 3 * y + 9 * z);
 }
 
-static PetscErrorCode CreateLayout(const SGLocalRows *local, PetscLayout *layout)
+static PetscErrorCode CreateLayout(MPI_Comm comm, const PetscInt size[3], PetscLayout *layout)
 {
-  return PetscLayoutCreateFromSizes(local->comm, PETSC_DECIDE, local->size, 1, layout);
+  return PetscLayoutCreateFromSizes(comm, PETSC_DECIDE, size[0] * size[1] * size[2], 1, layout);
 }
 
-static PetscErrorCode AllAgree(MPI_Comm comm, int *holds)
-{
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, holds, 1, MPI_INT, MPI_MIN, comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* There are as many rows as nodes, so it is enough that no node is left out. */
-static PetscErrorCode ReachesAllNodes(const SGLocalRows *local, PetscSF sf, PetscInt nodes, int *all)
+/* Sets *lost to the leaves that share a root with another, or to more than that if it was positive on any rank. */
+static PetscErrorCode CountClashes(const SGLocalRows *local, PetscSF sf, PetscInt64 *lost)
 {
   signed char *one, *reached;
+  PetscInt roots, leaves;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc2(local->rows + 1, &one, nodes + 1, &reached));
+  PetscCall(PetscSFGetGraph(sf, &roots, &leaves, NULL, NULL));
+  PetscCall(PetscCalloc2(local->rows + 1, &one, roots + 1, &reached));
   memset(one, 1, (size_t)local->rows);
   PetscCall(PetscSFReduceBegin(sf, MPI_SIGNED_CHAR, one, reached, MPI_REPLACE));
   PetscCall(PetscSFReduceEnd(sf, MPI_SIGNED_CHAR, one, reached, MPI_REPLACE));
-  *all = !memchr(reached, 0, (size_t)nodes);
+  *lost += leaves;
+  for (PetscInt i = 0; i < roots; i++) *lost -= reached[i];
   PetscCall(PetscFree2(one, reached));
-  PetscCall(AllAgree(local->comm, all));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SGOrderingCreateSF(const SGLocalRows *local, const SGOrdering *ordering, PetscSF *sf)
-{
-  const PetscInt *size = ordering->size;
-  PetscLayout layout;
-  PetscSFNode *remote;
-  PetscMPIInt owner = 0;
-  int valid = 1;
-
-  PetscFunctionBegin;
-  PetscCall(CreateLayout(local, &layout));
-  PetscCall(PetscMalloc1(local->rows + 1, &remote));
-  SGAdviseHugePages(remote, (size_t)local->rows * sizeof *remote);
-  for (PetscInt row = 0; row < local->rows; row++) {
-    const PetscInt64 key = ordering->key[row];
-
-    for (int p = 0; p < 3; p++) valid &= key >= 0 && SGKeyPlace(key, p) < size[p];
-    const PetscInt node =
-        valid ? SGKeyPlace(key, 0) + size[0] * (SGKeyPlace(key, 1) + size[1] * SGKeyPlace(key, 2)) : 0;
-    if (node < layout->range[owner] || node >= layout->range[owner + 1])
-      PetscCall(PetscLayoutFindOwner(layout, node, &owner));
-    remote[row].rank = owner;
-    remote[row].index = node - layout->range[owner];
-  }
-  PetscCall(AllAgree(local->comm, &valid));
-  PetscCall(PetscSFCreate(local->comm, sf));
-  PetscCall(PetscSFSetGraph(*sf, layout->n, local->rows, NULL, PETSC_OWN_POINTER, remote, PETSC_OWN_POINTER));
-  if (valid) PetscCall(ReachesAllNodes(local, *sf, layout->n, &valid));
-  if (!valid) PetscCall(PetscSFDestroy(sf));
-  PetscCall(PetscLayoutDestroy(&layout));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The steps in which any row has a nonzero entry, as bits. */
-static PetscErrorCode FindSteps(const SGLocalRows *local, const PetscInt64 key[], unsigned *used)
-{
-  unsigned own = 1U << CENTRE;
-
-  PetscFunctionBegin;
-  for (PetscInt row = 0; row < local->rows; row++)
-    SGForEachEntry (local, row, part, k)
-      own |= (unsigned)(part->value[k] != 0) << Step(key[row], key[part->base + part->column[k]]);
-  PetscCallMPI(MPI_Allreduce(&own, used, 1, MPI_UNSIGNED, MPI_BOR, local->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, lost, 1, MPIU_INT64, MPI_SUM, local->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -93,6 +49,67 @@ static PetscErrorCode Allocate(size_t count, size_t size, void *array)
   PetscFunctionBegin;
   PetscCall(PetscMalloc((count + 1) * size, array));
   SGAdviseHugePages(*(void **)array, count * size);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGOrderingCreateSF(const SGLocalRows *local, const SGOrdering *ordering, PetscSF *sf)
+{
+  const PetscInt *size = ordering->size;
+  PetscInt leaves = 0, *leaf = NULL;
+  PetscLayout layout;
+  PetscSFNode *remote;
+  PetscMPIInt owner = 0;
+  PetscInt64 lost = 0;
+
+  PetscFunctionBegin;
+  PetscCall(CreateLayout(local->comm, size, &layout));
+  PetscCall(Allocate((size_t)local->rows, sizeof *remote, &remote));
+  if (ordering->loose) PetscCall(Allocate((size_t)local->rows, sizeof *leaf, &leaf));
+  for (PetscInt row = 0; row < local->rows; row++) {
+    const PetscInt64 key = ordering->key[row];
+    int inside = key >= 0;
+
+    for (int p = 0; p < 3; p++) inside &= SGKeyPlace(key, p) < size[p];
+    lost += !inside && !ordering->loose;
+    if (!inside) continue;
+    const PetscInt node = SGKeyPlace(key, 0) + size[0] * (SGKeyPlace(key, 1) + size[1] * SGKeyPlace(key, 2));
+    if (node < layout->range[owner] || node >= layout->range[owner + 1])
+      PetscCall(PetscLayoutFindOwner(layout, node, &owner));
+    if (leaf) leaf[leaves] = row;
+    remote[leaves].rank = owner;
+    remote[leaves++].index = node - layout->range[owner];
+  }
+  PetscCall(PetscSFCreate(local->comm, sf));
+  PetscCall(PetscSFSetGraph(*sf, layout->n, leaves, leaf, PETSC_OWN_POINTER, remote, PETSC_OWN_POINTER));
+  PetscCall(CountClashes(local, *sf, &lost));
+  if (lost) PetscCall(PetscSFDestroy(sf));
+  PetscCall(PetscLayoutDestroy(&layout));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The steps in which any row has a nonzero entry, as bits, and the entries that are too far for that. */
+static PetscErrorCode FindSteps(const SGLocalRows *local, const char fixed[], const SGOrdering *ordering,
+                                unsigned *used, PetscInt64 *far)
+{
+  const PetscInt64 *key = ordering->key;
+  const unsigned near = ordering->star ? STAR : (1U << STEPS) - 1;
+  unsigned steps = 1U << CENTRE;
+  PetscInt64 count = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt row = 0; row < local->rows; row++) {
+    if (key[row] < 0 && !fixed[row]) steps |= 1U << NO_NODE;
+    if (key[row] < 0) continue;
+    SGForEachEntry (local, row, part, k) {
+      const PetscInt64 other = key[part->base + part->column[k]];
+      const unsigned step = (unsigned)(part->value[k] != 0 && other >= 0) << Step(key[row], other);
+
+      steps |= step & near;
+      count += (step & ~near) != 0;
+    }
+  }
+  PetscCallMPI(MPI_Allreduce(&steps, used, 1, MPI_UNSIGNED, MPI_BOR, local->comm));
+  PetscCallMPI(MPI_Allreduce(&count, far, 1, MPIU_INT64, MPI_SUM, local->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,7 +140,8 @@ static PetscErrorCode MoveStencils(const SGLocalRows *local, const PetscInt64 ke
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Drops the steps that leave the grid, in place. Zeros inside it stay, so the pattern is that of one stencil. */
+/* Drops the steps that leave the grid, in place. Zeros inside it stay, so the pattern is that of one stencil. A
+   diagonal of zero is that of a node without a row. */
 static void Compress(const PetscInt size[3], PetscLayout layout, int width, const int step[], PetscInt start[],
                      PetscInt column[], PetscScalar value[])
 {
@@ -150,12 +168,13 @@ static void Compress(const PetscInt size[3], PetscLayout layout, int width, cons
     for (int s = 0; s < width; s++) {
       if (outside >> s & 1) continue;
       column[entries] = node + distance[s];
-      value[entries++] = value[(size_t)i * width + s];
+      value[entries++] = !distance[s] && value[(size_t)i * width + s] == 0 ? 1 : value[(size_t)i * width + s];
     }
   }
 }
 
-PetscErrorCode SGOrderingPermute(const SGLocalRows *local, const SGOrdering *ordering, PetscSF sf, Mat *natural)
+PetscErrorCode SGOrderingPermute(const SGLocalRows *local, const char fixed[], const SGOrdering *ordering, PetscSF sf,
+                                 PetscInt64 *far, Mat *natural)
 {
   int step[STEPS], width = 0;
   PetscInt *start, *column;
@@ -165,15 +184,17 @@ PetscErrorCode SGOrderingPermute(const SGLocalRows *local, const SGOrdering *ord
 
   PetscFunctionBegin;
   *natural = NULL;
-  PetscCall(FindSteps(local, ordering->key, &used));
+  PetscCall(FindSteps(local, fixed, ordering, &used, far));
   for (int s = 0; s < STEPS; s++)
     if (used >> s & 1) step[width++] = s;
-  PetscCall(CreateLayout(local, &layout));
+  PetscCall(CreateLayout(local->comm, ordering->size, &layout));
   const size_t entries = (size_t)layout->range[1] * width; /* the first rank has the most */
-  if (!(used >> TOO_FAR) && entries < (size_t)PETSC_MAX_INT) {
+  const double mostFar = ordering->loose ? fmin(mostFarEntries, mostFarShare * (double)local->size) : 0;
+  if (!(used >> NO_NODE) && (double)*far <= mostFar && entries < (size_t)PETSC_MAX_INT) {
     PetscCall(Allocate((size_t)layout->n, sizeof *start, &start));
     PetscCall(Allocate(entries, sizeof *column, &column));
     PetscCall(Allocate(entries, sizeof *value, &value));
+    if (ordering->loose) PetscCall(PetscArrayzero(value, entries));
     PetscCall(MoveStencils(local, ordering->key, sf, width, step, value));
     Compress(ordering->size, layout, width, step, start, column, value);
     PetscCall(SGMatFromRows(local->comm, layout->n, layout->n, start, column, value, natural));
