@@ -4,6 +4,9 @@
 #include <petscksp.h>
 
 #define PCSG_COMBI "sgcombi"
+/* The same technique on a model of the operator whose components are all solved directly. It is only a preconditioner,
+   and has no settings. */
+#define PCSG_MODEL "sgmodel"
 
 /* How each symmetric positive definite factor of a Kronecker product is solved. Other factors get LU. */
 typedef enum { PCSG_COMBI_AUTO, PCSG_COMBI_CHOLESKY, PCSG_COMBI_VCYCLE } PCSGCombiFactorSolver;

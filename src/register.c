@@ -9,6 +9,7 @@ PETSC_INTERN PetscErrorCode MatCreate_SGKronecker(Mat);
 PETSC_INTERN PetscErrorCode PCCreate_SGGenSys(PC);
 PETSC_INTERN PetscErrorCode PCCreate_SGPrewavelet(PC);
 PETSC_INTERN PetscErrorCode PCCreate_SGCombi(PC);
+PETSC_INTERN PetscErrorCode PCCreate_SGModel(PC);
 PETSC_INTERN PetscErrorCode PCCreate_SGFDM(PC);
 PETSC_INTERN PetscErrorCode SGRegisterDefaultPC(void);
 PETSC_INTERN PetscBool SGPetscSuitsUs(const void *address);
@@ -51,6 +52,7 @@ PetscErrorCode PetscSGInitializePackage(void)
   PetscCall(PCRegister(PCSG_GENSYS, PCCreate_SGGenSys));
   PetscCall(PCRegister(PCSG_PREWAVELET, PCCreate_SGPrewavelet));
   PetscCall(PCRegister(PCSG_COMBI, PCCreate_SGCombi));
+  PetscCall(PCRegister(PCSG_MODEL, PCCreate_SGModel));
   PetscCall(PCRegister(PCSG_FDM, PCCreate_SGFDM));
   PetscCall(SGRegisterDefaultPC());
   PetscCall(PetscLogEventRegister("SGSweep", DM_CLASSID, &SG_Sweep));

@@ -43,10 +43,13 @@ PetscBool SGHelmholtzAdd(PetscInt dim, PetscInt test, PetscInt trial, PetscReal 
 
 PetscErrorCode SGTermCreate(PetscInt dim, PetscInt test, PetscInt trial, SGTerm *term)
 {
+  static uint64_t serial;
+
   PetscFunctionBegin;
   PetscCall(PetscNew(term));
   **term = (struct _n_SGTerm){.references = 1,
                               .dim = dim,
+                              .serial = ++serial,
                               .test = test,
                               .trial = trial,
                               .symmetric = (PetscBool)(test == trial),
@@ -64,11 +67,14 @@ PetscErrorCode SGTermDestroy(SGTerm *handle)
   for (PetscInt p = 0; p < term->dim; p++) {
     if (term->value) PetscCall(SGFactorDestroy(&term->value[p]));
     if (term->slope) PetscCall(SGFactorDestroy(&term->slope[p]));
+    if (term->profile) PetscCall(PetscFree(term->profile[p]));
   }
+  PetscCall(PetscFree(term->profile));
   PetscCall(PetscFree(term->value));
   PetscCall(PetscFree(term->slope));
   PetscCall(MatDestroy(&term->gridStencils));
   PetscCall(SGPointFormDestroy(&term->atPoints));
+  PetscCall(PetscFree2(term->pulledBack.summand, term->pulledBack.value));
   PetscCall(PetscFree(term->sample));
   PetscCall(PetscFree(term));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -102,12 +108,14 @@ static PetscErrorCode SurveyFactor(SGSpace space, SGUserFactor *factor, SGTerm t
   for (PetscInt i = 0; i < places; i++) x[i] = Coordinate(space->axis[p], SG_TAKE_VALUE, i);
   PetscCall(SGCallUserFactor(factor, places, x, values));
   if (!term->sample) {
+    PetscCall(PetscCalloc1(space->dim, &term->profile));
     PetscCall(PetscMalloc1(SG_SAMPLES, &term->sample));
     for (PetscInt k = 0; k < SG_SAMPLES; k++) term->sample[k] = 1;
   }
   for (PetscInt k = 0; k < SG_SAMPLES; k++) term->sample[k] *= values[SamplePlace(space, k, p)];
-  for (PetscInt i = places - SG_PLACES; i < places; i++) sum += values[i];
-  *mean *= sum / SG_PLACES;
+  PetscCall(PetscNew(&term->profile[p]));
+  for (PetscInt i = 0; i < SG_PLACES; i++) sum += term->profile[p]->at[i] = values[places - SG_PLACES + i];
+  *mean *= term->profile[p]->mean = sum / SG_PLACES;
   MultiplyRange(&factor->range, p, &term->range);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -190,6 +198,7 @@ PetscErrorCode SGTermCreateOnClosure(SGSpace closure, SGTerm term, SGTerm *copy)
   PetscCall(PetscNew(copy));
   **copy = *term;
   (*copy)->references = 1;
+  (*copy)->profile = NULL;
   PetscCall(CopyFactors(closure, term->value, &(*copy)->value));
   PetscCall(CopyFactors(closure, term->slope, &(*copy)->slope));
   if (!term->sample) PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,14 +2,29 @@
 #pragma once
 
 #include "form/coefficient.h"
+#include "form/general/quadrature.h"
 #include "space/helmholtz.h"
 
 /* Coefficients are compared with each other at this many points, whose coordinates come from a list of places. */
 enum { SG_SAMPLES = 1024, SG_PLACES = 256 };
 
+/* The coefficient of one factor at places that are equally likely. */
+typedef struct {
+  double mean, at[SG_PLACES];
+} SGProfile;
+
+/* A general term on the box, at the sample points from SG_PLACES on, which are the scattered ones. */
+enum { SG_SCATTERED = SG_SAMPLES - SG_PLACES };
+typedef struct {
+  PetscInt summands;
+  SGSummand *summand;
+  PetscScalar (*value)[SG_SCATTERED]; /* of each function */
+} SGSampledForm;
+
 typedef struct _n_SGTerm *SGTerm;
 struct _n_SGTerm {
   PetscInt references, dim;
+  uint64_t serial;       /* no other term of this process has had it */
   PetscInt test, trial;  /* as for DMSG_VALUE */
   PetscBool fromFactors; /* only its factors are known, not its operands or its coefficient */
   PetscBool symmetric;   /* by itself */
@@ -20,7 +35,9 @@ struct _n_SGTerm {
   Mat gridStencils;
   struct _n_SGPointForm *atPoints;
   SGCoefficient coefficient; /* of a general term */
+  SGSampledForm pulledBack;  /* likewise */
   PetscScalar *sample;       /* the coefficient at the sample points; NULL if it is 1 */
+  SGProfile **profile;       /* of a separable term's factors, by direction; NULL where that is 1, or if all are */
   SGRange range;
   SGHelmholtz mean; /* the term's share of the nearest constant-coefficient operator */
 };

@@ -84,6 +84,35 @@ SG_SIMD_FUNCTION(void, SGMoveSlabs, (SGMove move, const SGTile *tile, PetscInt a
   else MoveSlabs(0, tile, array, slabs);
 }
 
+/* Poles that are contiguous, and at least as long as a vector, are transposed. The last square overlaps the one before.
+ */
+SG_INLINE void MoveContiguous(int gather, SGLanes rows[], ptrdiff_t size, int lanes, const SGLanePlace *place)
+{
+  for (ptrdiff_t next = 0; next < size; next += SG_LANES) {
+    const ptrdiff_t k = next + SG_LANES > size ? size - SG_LANES : next;
+    SGLanes v[SG_LANES];
+
+#pragma GCC unroll 8
+    for (int j = 0; j < SG_LANES; j++)
+      v[j] = !gather ? rows[k + j] : j < lanes ? SGLanesAt(place->first[j] + k) : (SGLanes){0};
+#pragma GCC unroll 3
+    for (int round = 1; round < SG_LANES; round *= 2) Shuffle(1, v, SG_LANES, 1);
+#pragma GCC unroll 8
+    for (int j = 0; j < SG_LANES; j++) {
+      if (gather) rows[k + j] = v[j];
+      else if (j < lanes) SGLanesAt(place->first[j] + k) = v[j];
+    }
+  }
+}
+
+SG_INLINE int AreContiguous(ptrdiff_t size, int lanes, const SGLanePlace *place)
+{
+  int contiguous = size >= SG_LANES && lanes > 2;
+
+  for (int lane = 0; lane < lanes && contiguous; lane++) contiguous = place->stride[lane] == 1;
+  return contiguous;
+}
+
 SG_INLINE void MoveLanes(int gather, SGLanes rows[], ptrdiff_t size, int lanes, const SGLanePlace *place)
 {
   const SGLanePlace own = *place; /* which the stores cannot change */
@@ -107,9 +136,11 @@ SG_INLINE void MovePoles(int gather, const SGTile *tile, PetscInt array, const P
   for (PetscInt b = 0; b < tile->bundles; b++) {
     for (PetscInt l = 1; l <= tile->top; l++, place++) {
       SGLanes *rows = (SGLanes *)SGTileRows(tile, array, l, b).first;
-      const PetscInt lanes = poles[l] - b * SG_LANES;
+      const PetscInt left = poles[l] - b * SG_LANES, lanes = left < SG_LANES ? left : SG_LANES;
 
-      if (lanes >= SG_LANES) MoveLanes(gather, rows, tile->size[l], SG_LANES, place);
+      if (AreContiguous(tile->size[l], (int)lanes, place))
+        MoveContiguous(gather, rows, tile->size[l], (int)lanes, place);
+      else if (lanes == SG_LANES) MoveLanes(gather, rows, tile->size[l], SG_LANES, place);
       else if (lanes == 1) MoveLanes(gather, rows, tile->size[l], 1, place);
       else if (lanes == 3) MoveLanes(gather, rows, tile->size[l], 3, place);
       else MoveLanes(gather, rows, tile->size[l], (int)lanes, place);

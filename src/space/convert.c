@@ -56,8 +56,17 @@ static PetscErrorCode Copy(SGLayout layout, const PetscScalar from[], PetscScala
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode EnterFromGenSys(SGSpace space, PetscBool loads, PetscScalar spent[], PetscScalar hub[])
+{
+  PetscFunctionBegin;
+  PetscCall(Change(space, space->gensys, loads ? SG_FROM_HIERARCHICAL : SG_TO_HIERARCHICAL, SG_GENSYS, loads, spent));
+  PetscCall(PetscSFBcastBegin(space->embedding, MPIU_SCALAR, spent, hub, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(space->embedding, MPIU_SCALAR, spent, hub, MPI_REPLACE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Changes x in its own layout, and leaves the hierarchical part of the result in hub. Loads take the transposed way
- * back. */
+   back. */
 static PetscErrorCode Enter(SGSpace space, SGBasis basis, PetscBool loads, const PetscScalar x[], PetscScalar hub[])
 {
   SGLayout layout;
@@ -67,12 +76,10 @@ static PetscErrorCode Enter(SGSpace space, SGBasis basis, PetscBool loads, const
   PetscCall(SGSpaceGetLayout(space, basis, &layout));
   if (basis == SG_GENSYS) PetscCall(SGLayoutBorrow(layout, layout->localSize, &work));
   PetscCall(Copy(layout, x, work));
-  PetscCall(Change(space, layout, loads ? SG_FROM_HIERARCHICAL : SG_TO_HIERARCHICAL, basis, loads, work));
   if (basis == SG_GENSYS) {
-    PetscCall(PetscSFBcastBegin(space->embedding, MPIU_SCALAR, work, hub, MPI_REPLACE));
-    PetscCall(PetscSFBcastEnd(space->embedding, MPIU_SCALAR, work, hub, MPI_REPLACE));
+    PetscCall(EnterFromGenSys(space, loads, work, hub));
     PetscCall(SGLayoutGiveBack(layout, &work));
-  }
+  } else PetscCall(Change(space, layout, loads ? SG_FROM_HIERARCHICAL : SG_TO_HIERARCHICAL, basis, loads, work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -104,6 +111,14 @@ PetscErrorCode SGSpaceConvert(SGSpace space, SGBasis from, SGBasis to, const Pet
 {
   PetscFunctionBegin;
   PetscCall(Pass(space, from, to, PETSC_FALSE, x, y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGSpaceCollect(SGSpace space, SGBasis to, PetscScalar spent[], PetscScalar y[])
+{
+  PetscFunctionBegin;
+  PetscCall(EnterFromGenSys(space, PETSC_FALSE, spent, y));
+  PetscCall(Change(space, space->increments, SG_FROM_HIERARCHICAL, to, PETSC_FALSE, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -60,6 +60,10 @@ PETSC_INTERN PetscErrorCode SGSpaceChange(SGSpace space, SGLayout layout, SGChan
 PETSC_INTERN PetscErrorCode SGSpaceConvert(SGSpace space, SGBasis from, SGBasis to, const PetscScalar x[],
                                            PetscScalar y[]);
 
-/* Its transpose, which takes loads y in basis "to" to loads x in basis "from". Not for SG_VALUES. Collective. */
+/* The same from the generating system to a basis with another layout, without a copy: x is overwritten. Collective. */
+PETSC_INTERN PetscErrorCode SGSpaceCollect(SGSpace space, SGBasis to, PetscScalar x[], PetscScalar y[]);
+
+/* The transpose of the first, which takes loads y in basis "to" to loads x in basis "from". Not for SG_VALUES.
+ * Collective. */
 PETSC_INTERN PetscErrorCode SGSpaceConvertTranspose(SGSpace space, SGBasis from, SGBasis to, const PetscScalar y[],
                                                     PetscScalar x[]);

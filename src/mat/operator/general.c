@@ -7,24 +7,29 @@
 static PetscErrorCode SurveyGeneral(SGSpace space, SGPullback *integrand, SGTerm term)
 {
   const PetscInt batch = SG_QUADRATURE_BATCH, dim = space->dim;
+  SGSampledForm *form = &term->pulledBack;
   PetscScalar *x, *values;
 
   PetscFunctionBegin;
   PetscCall(SGLayoutBorrow(space->increments, (size_t)batch * (dim + integrand->base.functions), &x));
   values = x + batch * dim;
   PetscCall(PetscMalloc1(SG_SAMPLES, &term->sample));
+  form->summands = integrand->base.summands;
+  PetscCall(PetscMalloc2(form->summands, &form->summand, integrand->base.functions, &form->value));
   for (PetscInt first = 0; first < SG_SAMPLES; first += batch) {
     for (PetscInt k = 0; k < batch; k++)
       SGSamplePoint(space, SGPlacingOperand(term->test, term->trial), first + k, x + k * dim);
     PetscCall(integrand->base.evaluate(&integrand->base, batch, x, batch, values));
     PetscCall(PetscArraycpy(term->sample + first, integrand->value, batch));
-    for (PetscInt s = 0; s < integrand->base.summands && first >= SG_PLACES; s++) {
-      const SGSummand *summand = &integrand->base.summand[s];
-      PetscReal sum = 0;
+    for (PetscInt f = 0; f < integrand->base.functions && first >= SG_PLACES; f++)
+      PetscCall(PetscArraycpy(form->value[f] + first - SG_PLACES, values + f * batch, batch));
+  }
+  for (PetscInt s = 0; s < form->summands; s++) {
+    const SGSummand summand = form->summand[s] = integrand->base.summand[s];
+    PetscReal sum = 0;
 
-      for (PetscInt k = 0; k < batch; k++) sum += values[summand->function * batch + k];
-      (void)SGHelmholtzAdd(dim, summand->test, summand->trial, sum / (SG_SAMPLES - SG_PLACES), &term->mean);
-    }
+    for (PetscInt k = 0; k < SG_SCATTERED; k++) sum += form->value[summand.function][k];
+    (void)SGHelmholtzAdd(dim, summand.test, summand.trial, sum / SG_SCATTERED, &term->mean);
   }
   PetscCall(SGLayoutGiveBack(space->increments, &x));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -63,12 +63,8 @@ static PetscReal LowestEigenvalue(SGSpace space, const SGHelmholtz *form)
 {
   PetscReal lowest = 0;
 
-  for (PetscInt p = 0; p < space->dim; p++) {
-    const SGInterval *interval = &space->axis[p]->interval;
-    const int walls = (interval->side[0] == SG_SIDE_DIRICHLET) + (interval->side[1] == SG_SIDE_DIRICHLET);
-
-    lowest += fabs(form->alpha[p]) * PetscSqr(walls * PETSC_PI / (2 * interval->length));
-  }
+  for (PetscInt p = 0; p < space->dim; p++)
+    lowest += fabs(form->alpha[p]) * PetscSqr(SGLowestFrequency(space->axis[p]));
   return lowest;
 }
 
@@ -223,20 +219,35 @@ PetscErrorCode SGStabilisingReaction(const Mat_SGOperator *op, PetscReal *reacti
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGOperatorGetProducts(Mat_SGOperator *op, PetscReal reaction, SGTermList *products)
+PetscReal SGReactionForMeans(const Mat_SGOperator *op, PetscReal reaction)
 {
-  PetscReal least = 0;
+  PetscReal lambda = op->constant.lambda, least = 0;
 
-  PetscFunctionBegin;
-  PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
-  SGHelmholtz constant = op->constant;
   SGForEachTerm (t, &op->list) {
     if (!t->term->general) continue;
-    SGHelmholtzCombine(t->scale, &t->term->mean, 1, &constant);
+    lambda += t->scale * t->term->mean.lambda;
     least = SGLeastReaction(op);
   }
+  return fabs(lambda + reaction) < fabs(least) ? least - lambda : reaction;
+}
+
+PetscErrorCode SGOperatorGetProducts(const Mat_SGOperator *op, PetscReal reaction, SGTermList *products)
+{
+  SGHelmholtz constant = op->constant;
+
+  SGForEachTerm (t, &op->list)
+    if (t->term->general) SGHelmholtzCombine(t->scale, &t->term->mean, 1, &constant);
   constant.lambda += reaction;
-  if (fabs(constant.lambda) < fabs(least)) constant.lambda = least;
-  PetscCall(SGTermListExpand(op->on.space, &constant, &op->list, products));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return SGTermListExpand(op->on.space, &constant, &op->list, products);
+}
+
+PetscBool SGModelDropsConstants(const SGModel *model)
+{
+  const SGSpace space = model->on.space;
+
+  for (PetscInt p = 0; p < space->dim; p++)
+    if (SGLowestFrequency(space->axis[p]) > 0 || space->axis[p]->unbounded || model->form.robin[p][0] > 0 ||
+        model->form.robin[p][1] > 0)
+      return PETSC_FALSE;
+  return (PetscBool)(model->form.lambda == 0 && model->shift == 0);
 }

@@ -36,6 +36,14 @@ typedef struct {
   const Mat_SGOperator *exact; /* the matrix itself; good during a set-up only */
 } SGModel;
 
+/* Of the waves that meet the Dirichlet sides of an axis. */
+static inline double SGLowestFrequency(SGAxis axis)
+{
+  const int walls = (axis->interval.side[0] == SG_SIDE_DIRICHLET) + (axis->interval.side[1] == SG_SIDE_DIRICHLET);
+
+  return walls * PETSC_PI / (2 * axis->interval.length);
+}
+
 /* Fails, naming the client, if A is no sgoperator, is zero or is not elliptic. Collective. */
 PETSC_INTERN PetscErrorCode SGOperatorGetModel(Mat A, const char client[], SGModel *model);
 
@@ -44,7 +52,13 @@ PETSC_INTERN PetscErrorCode SGOperatorGetModel(Mat A, const char client[], SGMod
    has the matrix's sign, prevents both. */
 PETSC_INTERN PetscReal SGLeastReaction(const Mat_SGOperator *op);
 
-/* What must be added for the same purpose if the matrix preconditions another one, of which nothing is known. */
+/* This reaction, or what raises the means of the general coefficients to that least one. */
+PETSC_INTERN PetscReal SGReactionForMeans(const Mat_SGOperator *op, PetscReal reaction);
+
+/* Whether the model, and so the matrix, annihilates the constants. */
+PETSC_INTERN PetscBool SGModelDropsConstants(const SGModel *model);
+
+/* The reaction that must be added if the matrix preconditions another one, of which nothing is known. */
 PETSC_INTERN PetscReal SGForeignReaction(const Mat_SGOperator *op);
 
 /* Convection that converges, as a Fokker-Planck drift does, makes the matrices of coarse grids indefinite. This is a
@@ -60,7 +74,7 @@ PETSC_INTERN PetscErrorCode SGModelCreateScaling(const SGModel *model, Vec *scal
 
 /* The matrix without its shift as single products, with means for its general coefficients, and with this reaction
    added. The caller destroys them. Collective. */
-PETSC_INTERN PetscErrorCode SGOperatorGetProducts(Mat_SGOperator *op, PetscReal reaction, SGTermList *products);
+PETSC_INTERN PetscErrorCode SGOperatorGetProducts(const Mat_SGOperator *op, PetscReal reaction, SGTermList *products);
 
 /* Until this is called with NULL, each MatSGOperatorLift() on dm replaces *copy by a copy of its Dirichlet data. */
 PETSC_INTERN PetscErrorCode SGWatchLifts(DM dm, Vec *copy);

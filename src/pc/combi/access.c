@@ -32,7 +32,7 @@ PetscErrorCode PCSGCombiGetFactorSolver(PC pc, PCSGCombiFactorSolver *solver, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GetSetUp(PC pc, const PC_SGCombi **combi)
+static PetscErrorCode GetSetUp(PC pc, PC_SGCombi **combi)
 {
   PetscFunctionBegin;
   SGCheckObject(pc, PC_CLASSID, PCSG_COMBI);
@@ -42,14 +42,12 @@ static PetscErrorCode GetSetUp(PC pc, const PC_SGCombi **combi)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PCSGCombiGetSize(PC pc, PetscInt *components, PetscInt64 *unknowns)
+static void CountComponents(PC pc, PetscInt *components, PetscInt64 *unknowns)
 {
-  const PC_SGCombi *combi;
-
-  PetscFunctionBegin;
-  PetscCall(GetSetUp(pc, &combi));
+  const PC_SGCombi *combi = pc->data;
   PetscInt count = combi->dm ? 0 : 1;
   PetscInt64 total = combi->dm ? 0 : pc->pmat->rmap->N;
+
   for (PetscInt b = 0; combi->placement && b < combi->gensys->set->blocks; b++) {
     if (!combi->placement[b].count) continue;
     count++;
@@ -57,25 +55,35 @@ PetscErrorCode PCSGCombiGetSize(PC pc, PetscInt *components, PetscInt64 *unknown
   }
   if (components) *components = count;
   if (unknowns) *unknowns = total;
+}
+
+PetscErrorCode PCSGCombiGetSize(PC pc, PetscInt *components, PetscInt64 *unknowns)
+{
+  PC_SGCombi *combi;
+
+  PetscFunctionBegin;
+  PetscCall(GetSetUp(pc, &combi));
+  CountComponents(pc, components, unknowns);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCSGCombiGetSubKSP(PC pc, PetscInt *count, const KSP *ksp[])
 {
-  const PC_SGCombi *combi;
+  PC_SGCombi *combi;
 
   PetscFunctionBegin;
   PetscCall(GetSetUp(pc, &combi));
   PetscCheck(!combi->mesh, PETSC_COMM_SELF, PETSC_ERR_SUP,
              "A mesh times spectral axes is solved without component grids; use PCSGGetMeshKSP()");
   if (count) *count = combi->count;
+  if (ksp) PetscCall(SGCombiProvideSolvers(pc));
   if (ksp) *ksp = combi->ksp;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCSGCombiGetComponent(PC pc, PetscInt k, PetscInt levels[], PetscReal *coefficient, Vec *solution)
 {
-  const PC_SGCombi *combi;
+  PC_SGCombi *combi;
 
   PetscFunctionBegin;
   PetscCall(GetSetUp(pc, &combi));
@@ -89,27 +97,34 @@ PetscErrorCode PCSGCombiGetComponent(PC pc, PetscInt k, PetscInt levels[], Petsc
              k, combi->count);
   if (levels) SGLevelSetGetLevels(combi->gensys->set, combi->block[k], levels);
   if (coefficient) *coefficient = combi->placement[combi->block[k]].coefficient;
+  if (solution) PetscCall(SGCombiProvideSolution(combi, k));
   if (solution) *solution = combi->solution[k];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ViewRank(const PC_SGCombi *combi, PetscMPIInt rank, PetscViewer viewer)
 {
-  KSPType ksp = "none";
-  PCType pc = "none";
-  PetscInt shared = 0;
+  KSPType ksp = NULL;
+  PCType pc = NULL;
+  PetscInt shared = 0, direct = 0;
+  char solvers[256] = "";
   PC sub;
 
   PetscFunctionBegin;
-  for (PetscInt k = 0; combi->placement && k < combi->count; k++) shared += combi->placement[combi->block[k]].count > 1;
-  if (combi->count) {
-    PetscCall(KSPGetType(combi->ksp[0], &ksp));
-    PetscCall(KSPGetPC(combi->ksp[0], &sub));
+  for (PetscInt k = 0; k < combi->count; k++) {
+    shared += combi->placement && combi->placement[combi->block[k]].count > 1;
+    direct += !combi->ksp[k] && !combi->pending;
+    if (ksp || !combi->ksp[k]) continue;
+    PetscCall(KSPGetType(combi->ksp[k], &ksp));
+    PetscCall(KSPGetPC(combi->ksp[k], &sub));
     PetscCall(PCGetType(sub, &pc));
   }
+  if (ksp)
+    PetscCall(PetscSNPrintf(solvers, sizeof solvers, "; KSP %s, PC %s", ksp,
+                            combi->inverses.count ? "direction by direction" : pc));
   PetscCall(PetscViewerASCIISynchronizedPrintf(
-      viewer, "[%d] %" PetscInt_FMT " components, %" PetscInt_FMT " shared; KSP %s, PC %s\n", rank, combi->count,
-      shared, ksp, combi->inverses.count ? "direction by direction" : pc));
+      viewer, "[%d] %" PetscInt_FMT " components, %" PetscInt_FMT " solved directly, %" PetscInt_FMT " shared%s\n",
+      rank, combi->count, direct, shared, solvers));
   for (PetscInt k = 0; k < combi->inverses.count; k++) {
     const SGInverse *inverse = combi->inverses.inverse[k];
     char method[64];
@@ -125,6 +140,20 @@ static PetscErrorCode ViewRank(const PC_SGCombi *combi, PetscMPIInt rank, PetscV
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ViewModel(const SGModelSum *sum, PetscViewer viewer)
+{
+  char list[8 * SG_MAX_DIM] = "";
+  size_t used = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < sum->pattern.space->dim; p++)
+    if (sum->pattern.coupled[p]) used += (size_t)snprintf(list + used, sizeof list - used, " %d", (int)p);
+  PetscCall(PetscViewerASCIIPrintf(viewer, "they are %s, as a sum over the directions%s%s\n",
+                                   sum->exact ? "the operator itself" : "a model of the operator",
+                                   used ? " that couples" : "", list));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode PCView_SGCombi(PC pc, PetscViewer viewer)
 {
   const PC_SGCombi *combi = pc->data;
@@ -136,19 +165,21 @@ PetscErrorCode PCView_SGCombi(PC pc, PetscViewer viewer)
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  factor solver %s, V-cycle tolerance %g\n",
-                                   SGFactorSolverNames[combi->factorSolver], (double)combi->factorTolerance));
+  if (!combi->onlyModel)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  factor solver %s, V-cycle tolerance %g\n",
+                                     SGFactorSolverNames[combi->factorSolver], (double)combi->factorTolerance));
   if (combi->mesh) {
     PetscCall(PetscViewerASCIIPushTab(viewer));
     PetscCall(SGMeshPCView(combi->mesh, viewer));
     PetscCall(PetscViewerASCIIPopTab(viewer));
   }
   if (!combi->placement && !combi->ksp) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PCSGCombiGetSize(pc, &components, &unknowns));
+  CountComponents(pc, &components, &unknowns);
   PetscCall(PetscViewerASCIIPushTab(viewer));
   PetscCall(PetscViewerASCIIPrintf(viewer, "%" PetscInt_FMT " components with %" PetscInt64_FMT " unknowns\n",
                                    components, unknowns));
-  if (combi->iterating && combi->reaction != 0)
+  if (combi->sum.pattern.space) PetscCall(ViewModel(&combi->sum, viewer));
+  if (combi->use == SG_USE_ITERATING && combi->reaction != 0)
     PetscCall(PetscViewerASCIIPrintf(viewer, "a reaction of %g keeps them definite\n", (double)combi->reaction));
   PetscCallMPI(MPI_Comm_rank(PetscObjectComm((PetscObject)pc), &rank));
   PetscCall(PetscViewerASCIIPushSynchronized(viewer));

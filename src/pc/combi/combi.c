@@ -1,4 +1,4 @@
-/* The preconditioner type sgcombi. */
+/* The preconditioner types sgcombi and sgmodel. */
 #include "pc/combi/combi.h"
 #include "pc/sizes.h"
 #include "pc/tolerance.h"
@@ -27,33 +27,38 @@ static PetscBool IsKroneckerSum(const Mat_SGOperator *op)
   return op->on.space->orthogonal;
 }
 
-static PetscErrorCode SetUpOnSpace(PC pc, const SGTermList *form)
+static PetscErrorCode SetUpOnSpace(PC pc)
 {
   PC_SGCombi *combi = pc->data;
   Mat_SGOperator *op;
 
   PetscFunctionBegin;
   PetscCall(SGOperatorGet(pc->pmat, &op));
-  PetscCheck(form->count, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONGSTATE,
+  PetscCheck(op->shift == 0, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
+             "PC %s cannot follow MatShift(), which is no bilinear form; add a multiple of the mass matrix instead",
+             ((PetscObject)pc)->type_name);
+  PetscCall(SGCombiDestroyForm(combi));
+  if (op->dm != combi->dm && !(combi->mesh && op->on.space->fields)) PetscCall(SGCombiDestroyComponents(combi));
+  PetscCall(SGCombiSetForm(pc, op));
+  PetscCheck(combi->form.count, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONGSTATE,
              "PC sgcombi needs a bilinear form, and the sgoperator's is zero; set its coefficients");
-  PetscCheck(
-      op->shift == 0, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
-      "PC sgcombi cannot follow MatShift(), which is no bilinear form; add a multiple of the mass matrix instead");
   if (op->on.space->fields) {
-    if (!combi->mesh) PetscCall(SGCombiDestroyComponents(combi));
-    PetscCall(SGMeshPCSetUpFields(pc, op->dm, form, combi->factorSolver, combi->factorTolerance, &combi->mesh));
+    PetscCall(SGMeshPCSetUpFields(pc, op->dm, &combi->form, combi->factorSolver, combi->factorTolerance, &combi->mesh));
+    PetscCall(SGCombiDestroyForm(combi));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(KeepIfSuitable(combi, op->dm,
-                           form->count == 1     ? SG_PRODUCT_SOLVER
-                           : IsKroneckerSum(op) ? SG_SUM_SOLVER
-                                                : SG_KRYLOV_SOLVER));
-  SGForEachTerm (t, form)
-    for (PetscInt p = 0; p < op->dm->dim; p++) PetscCall(SGFactorAssemble(t->term->value[p]));
+                           combi->form.count == 1 && !combi->sum.pattern.space ? SG_PRODUCT_SOLVER
+                           : IsKroneckerSum(op)                                ? SG_SUM_SOLVER
+                                                                               : SG_KRYLOV_SOLVER));
+  /* On a mesh this is collective, and the placement of products reads the matrices. */
+  SGForEachTerm (t, &combi->form)
+    for (PetscInt p = 0; p < op->dm->dim && (combi->form.count == 1 || !op->on.space->orthogonal); p++)
+      PetscCall(SGFactorAssemble(t->term->value[p]));
   combi->on = op->on;
   PetscCall(SGSpaceGetLayout(op->on.space, SG_GENSYS, &combi->gensys));
-  if (!combi->placement) PetscCall(SGCombiCreateComponents(pc, form));
-  PetscCall(SGCombiSetOperators(pc, form));
+  if (!combi->placement) PetscCall(SGCombiCreateComponents(pc));
+  PetscCall(SGCombiSetOperators(pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -71,57 +76,65 @@ static PetscErrorCode SetUpOnGrid(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GetForm(PC pc, SGTermList *form)
+static PetscErrorCode PCReset_SGCombi(PC pc)
 {
-  PC_SGCombi *combi = pc->data;
-  Mat_SGOperator *op;
-
   PetscFunctionBegin;
-  PetscCall(SGOperatorGet(pc->pmat, &op));
-  PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
-  PetscCall(SGStabilisingReaction(op, &combi->reaction));
-  /* With terms, a singular component can get a load that it cannot meet. The share is a small round number. */
-  if (pc->mat != pc->pmat || op->list.count)
-    combi->reaction += (pc->mat != pc->pmat ? 1 : 0.01) * SGForeignReaction(op);
-  PetscCall(SGOperatorGetProducts(op, combi->iterating ? combi->reaction : 0, form));
+  PetscCall(SGCombiDestroyForm(pc->data));
+  PetscCall(SGCombiDestroyComponents(pc->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode PCSetUp_SGCombi(PC pc)
 {
   PetscBool sparse, grid;
-  SGTermList form;
+  PC_SGCombi *combi = pc->data;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)pc->pmat, MATSG_OPERATOR, &sparse));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc->pmat, MATSG_KRONECKER, &grid));
+  if (combi->onlyModel) PetscCall(SGOperatorGetModel(pc->pmat, "PC " PCSG_MODEL, &(SGModel){.sign = 0}));
   PetscCheck(sparse || grid, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONG,
              "PC sgcombi needs a matrix from a DMSG or an sgkronecker one, not one of type %s; for an assembled matrix "
              "use -pc_type sggensys",
              ((PetscObject)pc->pmat)->type_name);
   pc->failedreason = PC_NOERROR;
-  ((PC_SGCombi *)pc->data)->reaction = 0;
-  if (grid) PetscCall(SetUpOnGrid(pc));
-  else {
-    PetscCall(GetForm(pc, &form));
-    const PetscErrorCode code = SetUpOnSpace(pc, &form);
-    PetscCall(SGTermListDestroy(&form));
-    if (code) PetscCall(SGCombiDestroyComponents(pc->data));
+  combi->reaction = 0;
+  combi->pending = PETSC_FALSE;
+  if (grid) {
+    PetscCall(SGCombiDestroyForm(combi));
+    PetscCall(SetUpOnGrid(pc));
+  } else {
+    const PetscErrorCode code = SetUpOnSpace(pc);
+
+    if (code) PetscCall(PCReset_SGCombi(pc));
     PetscCall(code);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PCPreSolve_SGCombi(PC pc, KSP ksp, Vec b, Vec x)
+PetscErrorCode SGCombiSetUse(PC pc, SGCombiUse use)
 {
   PC_SGCombi *combi = pc->data;
+  const PetscBool modelled = (PetscBool)(combi->sum.pattern.space != NULL);
+  const PetscBool changed = (PetscBool)((use == SG_USE_ITERATING) != (combi->use == SG_USE_ITERATING));
+  int asked = combi->userSolvers;
+
+  PetscFunctionBegin;
+  if (modelled)
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &asked, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)pc)));
+  combi->use = use;
+  if (combi->pending || (modelled && asked) || (changed && (modelled || combi->reaction != 0)))
+    PetscCall(PCSetUp_SGCombi(pc));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PCPreSolve_SGCombi(PC pc, KSP ksp, Vec b, Vec x)
+{
   PetscBool once;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &once, KSPPREONLY, "none", ""));
-  const PetscBool stale = (PetscBool)(combi->iterating == once && combi->reaction != 0);
-  combi->iterating = (PetscBool)!once;
-  if (stale) PetscCall(PCSetUp_SGCombi(pc));
+  PetscCall(SGCombiSetUse(pc, once ? SG_USE_ONCE : SG_USE_ITERATING));
   PetscCall(SGSuspendDefaultTolerance(pc, ksp, b, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -138,8 +151,9 @@ static PetscErrorCode PCPostSolve_SGCombi(PC pc, KSP ksp, Vec b, Vec x)
   PetscFunctionBegin;
   PetscCall(SGRestoreDefaultTolerance(pc, ksp, b, x));
   const int relative = ksp->reason == KSP_CONVERGED_RTOL || (ksp->reason > 0 && ksp->abstol <= 1e-50);
-  if (!relative || ksp->reason == KSP_CONVERGED_ITS || ksp->converged != KSPConvergedDefault || !combi->iterating ||
-      !combi->dm || !combi->on.space->orthogonal || pc->mat->nullsp || pc->mat->transnullsp)
+  if (!relative || ksp->reason == KSP_CONVERGED_ITS || ksp->converged != KSPConvergedDefault ||
+      combi->use != SG_USE_ITERATING || !combi->dm || !combi->on.space->orthogonal || pc->mat->nullsp ||
+      pc->mat->transnullsp)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecDuplicate(b, &r));
   PetscCall((ksp->transpose_solve ? MatMultTranspose : MatMult)(pc->mat, x, r));
@@ -184,11 +198,6 @@ static PetscErrorCode PCSetFromOptions_SGCombi(PC pc, SGOptionItems PetscOptions
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PCReset_SGCombi(PC pc)
-{
-  return SGCombiDestroyComponents(pc->data);
-}
-
 static PetscErrorCode PCDestroy_SGCombi(PC pc)
 {
   PetscFunctionBegin;
@@ -215,5 +224,18 @@ PETSC_INTERN PetscErrorCode PCCreate_SGCombi(PC pc)
   pc->ops->view = PCView_SGCombi;
   pc->ops->reset = PCReset_SGCombi;
   pc->ops->destroy = PCDestroy_SGCombi;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PETSC_INTERN PetscErrorCode PCCreate_SGModel(PC pc)
+{
+  PetscFunctionBegin;
+  PetscCall(PCCreate_SGCombi(pc));
+  PC_SGCombi *combi = pc->data;
+  combi->onlyModel = PETSC_TRUE;
+  combi->use = SG_USE_ITERATING;
+  pc->ops->presolve = SGSuspendDefaultTolerance;
+  pc->ops->postsolve = SGRestoreDefaultTolerance;
+  pc->ops->setfromoptions = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -57,7 +57,8 @@ static double ShareSetUps(PetscInt count, Job job[])
   return total;
 }
 
-static void CutLine(PetscInt count, const Job job[], double total, PetscMPIInt ranks, SGPlacement placement[])
+static void CutLine(PetscInt count, const Job job[], double total, PetscMPIInt ranks, PetscBool mayShare,
+                    SGPlacement placement[])
 {
   double begin = 0;
 
@@ -67,7 +68,7 @@ static void CutLine(PetscInt count, const Job job[], double total, PetscMPIInt r
 
     place->first = (PetscMPIInt)lround(begin);
     place->count = (PetscMPIInt)lround(end) - place->first;
-    if (place->count < 2) {
+    if (place->count < 2 || !mayShare) {
       place->first = PetscMin((PetscMPIInt)((begin + end) / 2), ranks - 1);
       place->count = 1;
     }
@@ -75,7 +76,7 @@ static void CutLine(PetscInt count, const Job job[], double total, PetscMPIInt r
   }
 }
 
-PetscErrorCode SGPlaceComponents(SGPartition partition, const SGTermList *form, PetscMPIInt ranks,
+PetscErrorCode SGPlaceComponents(SGPartition partition, const SGTermList *form, PetscBool mayShare,
                                  SGPlacement **placement)
 {
   const SGLevelSet set = partition->set;
@@ -94,7 +95,7 @@ PetscErrorCode SGPlaceComponents(SGPartition partition, const SGTermList *form, 
     PetscCall(Estimate(partition, form, levels, &job[count++]));
   }
   qsort(job, (size_t)count, sizeof *job, CompareJobs);
-  CutLine(count, job, ShareSetUps(count, job), ranks, *placement);
+  CutLine(count, job, ShareSetUps(count, job), (PetscMPIInt)partition->ranks, mayShare, *placement);
   PetscCall(PetscFree3(job, coefficient, levels));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,7 +10,7 @@ typedef struct {
 } SGPlacement;
 
 /* One placement for each block, to be freed with PetscFree(). No rank is in two different groups of several. No MPI. */
-PETSC_INTERN PetscErrorCode SGPlaceComponents(SGPartition partition, const SGTermList *form, PetscMPIInt ranks,
+PETSC_INTERN PetscErrorCode SGPlaceComponents(SGPartition partition, const SGTermList *form, PetscBool mayShare,
                                               SGPlacement **placement);
 
 /* The first unknown of a block that a rank of its group holds; the rank after the group gives the block's size. */

@@ -4,10 +4,6 @@
 /* The first two are PETSc's defaults. The others are round numbers, tried on Fokker-Planck operators in 4D. */
 enum { MOST_ITERATIONS = 10000, SHORT_RESTART = 30, LONG_RESTART = 300, CYCLES = 4 };
 
-/* A dense LU of this many rows takes 72 MB, and about as long as one long cycle. */
-enum { MOST_DENSE_ROWS = 3000 };
-static const char denseKey[] = "sgcombi: solved by dense LU";
-
 PetscErrorCode SGCombiCreateSolver(PC pc, MPI_Comm comm, KSP *ksp)
 {
   PetscFunctionBegin;
@@ -35,40 +31,6 @@ static PetscErrorCode ConvergedOrStalled(KSP ksp, PetscInt step, PetscReal norm,
   if (!gmres || !fdm) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPGMRESGetRestart(ksp, &restart));
   if (step >= CYCLES * restart) *reason = KSP_DIVERGED_BREAKDOWN;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SetDenseCopy(KSP ksp, Mat A)
-{
-  Mat dense;
-
-  PetscFunctionBegin;
-  PetscCall(MatConvert(A, MATAIJ, MAT_INITIAL_MATRIX, &dense));
-  PetscCall(MatConvert(dense, MATDENSE, MAT_INPLACE_MATRIX, &dense));
-  PetscCall(KSPSetOperators(ksp, A, dense));
-  PetscCall(PetscObjectCompose((PetscObject)ksp, denseKey, (PetscObject)dense));
-  PetscCall(MatDestroy(&dense));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* No Kronecker sum is near an operator with strong cross terms, least of all on graded axes. */
-static PetscErrorCode FactorIfSmall(KSP ksp, PetscBool *factored)
-{
-  PetscMPIInt ranks;
-  PetscInt rows;
-  Mat A;
-  PC sub;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)ksp), &ranks));
-  PetscCall(KSPGetOperators(ksp, &A, NULL));
-  PetscCall(MatGetSize(A, &rows, NULL));
-  PetscCall(KSPGetPC(ksp, &sub));
-  PetscCall(PetscObjectTypeCompare((PetscObject)sub, PCSG_FDM, factored));
-  if (ranks > 1 || rows > MOST_DENSE_ROWS) *factored = PETSC_FALSE;
-  if (!*factored) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SetDenseCopy(ksp, A));
-  PetscCall(PCSetType(sub, PCLU));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,8 +62,7 @@ PetscErrorCode SGCombiSolve(KSP ksp, PetscBool transpose, Vec b, Vec x, int *fai
     PetscCall((transpose ? KSPSolveTranspose : KSPSolve)(ksp, b, x));
     PetscCall(KSPGetConvergedReason(ksp, &reason));
     if (reason != KSP_DIVERGED_BREAKDOWN) break;
-    PetscCall(FactorIfSmall(ksp, &again));
-    if (!again) PetscCall(LengthenCycles(ksp, &again));
+    PetscCall(LengthenCycles(ksp, &again));
   }
   PetscCall(KSPGetPC(ksp, &sub));
   PetscCall(PCGetFailedReason(sub, &cause));
@@ -140,14 +101,10 @@ PetscErrorCode SGCombiSetSolverMatrix(PC pc, KSP ksp, Mat A)
 {
   PC_SGCombi *combi = pc->data;
   PetscBool configured, ours;
-  PetscObject dense;
   Mat product;
   PC sub;
 
   PetscFunctionBegin;
-  PetscCall(PetscObjectQuery((PetscObject)ksp, denseKey, &dense));
-  if (dense) PetscCall(SetDenseCopy(ksp, A));
-  if (dense) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPGetOperatorsSet(ksp, &configured, NULL));
   PetscCall(KSPSetOperators(ksp, A, A));
   if (!configured) PetscCall(ConfigureSolver(pc, ksp));

@@ -1,6 +1,7 @@
 /* The PC type. Its methods work in prewavelets, and other bases are converted on the way in and out. Type jacobi is
    from Niedermeier and Zimmer, "Implementational aspects of prewavelet sparse grid methods". */
 #include "pc/prewavelet/prewavelet.h"
+#include "pc/default/choice.h"
 #include "pc/sizes.h"
 #include "pc/tolerance.h"
 #include "simd/stream.h"
@@ -188,11 +189,13 @@ PetscErrorCode PCSGPrewaveletSetType(PC pc, PCSGPrewaveletType type)
 {
   PetscFunctionBegin;
   SGBeginChecks(pc);
-  SGCheckObject(pc, PC_CLASSID, PCSG_PREWAVELET);
+  SGCheckObject(pc, PC_CLASSID, NULL);
+  if (!SGIsDefaultModel(pc)) SGCheckObject(pc, PC_CLASSID, PCSG_PREWAVELET);
   PetscCheck((unsigned)type <= PCSG_PREWAVELET_SGS, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_OUTOFRANGE,
              "Type %d is unknown; use a PCSGPrewaveletType", (int)type);
   SGCheckSame(type);
   SGEndChecks();
+  PetscCall(PCSetType(pc, PCSG_PREWAVELET));
   PC_SGPrewavelet *pw = pc->data;
   if (type != pw->type) pc->setupcalled = PETSC_FALSE;
   pw->type = type;
@@ -202,8 +205,9 @@ PetscErrorCode PCSGPrewaveletSetType(PC pc, PCSGPrewaveletType type)
 PetscErrorCode PCSGPrewaveletGetType(PC pc, PCSGPrewaveletType *type)
 {
   PetscFunctionBegin;
-  SGCheckObject(pc, PC_CLASSID, PCSG_PREWAVELET);
+  SGCheckObject(pc, PC_CLASSID, NULL);
+  if (!SGIsDefaultModel(pc)) SGCheckObject(pc, PC_CLASSID, PCSG_PREWAVELET);
   SGCheckPointer(type);
-  *type = ((PC_SGPrewavelet *)pc->data)->type;
+  *type = SGIsDefaultModel(pc) ? PCSG_PREWAVELET_SGS : ((PC_SGPrewavelet *)pc->data)->type;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

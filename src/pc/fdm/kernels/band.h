@@ -2,16 +2,36 @@
 #pragma once
 
 #include "simd/tile.h"
+#include <float.h>
+#include <math.h>
 #include <petscmacros.h>
 
-enum { SG_MAX_BAND = 16 };
-
 typedef struct {
-  PetscInt size, width; /* width is the half-bandwidth, at most SG_MAX_BAND */
+  PetscInt size, width; /* width is the half-bandwidth */
   PetscInt *order;      /* row i of the matrices is row order[i] of the pole */
   double *K, *M;        /* entry (i, i + o) is at i * (2 * width + 1) + width + o */
   double singular;      /* a last pivot below this share of its diagonal entry is replaced by that entry */
 } SGBandSystem;
 
+/* Taking the nodes of a periodic axis from both ends in turn makes its matrices banded. */
+static inline PetscInt SGFoldedRow(PetscInt size, PetscInt node)
+{
+  return 2 * node < size ? 2 * node : 2 * (size - node) - 1;
+}
+
+/* The bound for a last pivot if the system may be singular. That pivot is the sum of the rounding errors of all rows.
+ */
+static inline double SGLastPivotNoise(const SGBandSystem *band)
+{
+  double trace = 0, last = 0;
+
+  for (PetscInt i = 0; i < band->size; i++)
+    trace += last = fabs(band->K[(size_t)i * (2 * band->width + 1) + band->width]);
+  return last > 0 ? fmin(128 * DBL_EPSILON * trace / last, 1e-3) : 0;
+}
+
 /* Array 0 holds the shifts and array 1 the poles. Scratch: width + 1 lengths. */
 PETSC_INTERN SGKernel SGBandSolve;
+/* The same with complex shifts and poles, whose imaginary parts are a second row of array 0 and a second level of array
+ * 1, right behind the first. Twice the scratch. */
+PETSC_INTERN SGKernel SGBandSolveComplex;

@@ -15,50 +15,94 @@ SG_INLINE SGLanes InversePivot(SGLanes pivot, SGLanes diagonal, double singular)
   return 1 / (SGLanes)((vanishes & substitute) | (~vanishes & (Bits)pivot));
 }
 
+/* "parts" is a constant throughout: 1 for real numbers, whose imaginary parts the compiler drops, or 2. */
+typedef struct {
+  SGLanes real, imaginary;
+} Number;
+
+SG_INLINE Number Load(int parts, SGRows rows, ptrdiff_t k, ptrdiff_t gap)
+{
+  return (Number){SGRow(rows, k), parts > 1 ? SGRow(rows, k + gap) : (SGLanes){0}};
+}
+
+SG_INLINE void Store(int parts, SGRows rows, ptrdiff_t k, ptrdiff_t gap, Number a)
+{
+  SGRow(rows, k) = a.real;
+  if (parts > 1) SGRow(rows, k + gap) = a.imaginary;
+}
+
+SG_INLINE Number Times(int parts, Number a, Number b)
+{
+  if (parts == 1) return (Number){a.real * b.real, a.imaginary};
+  return (Number){a.real * b.real - a.imaginary * b.imaginary, a.real * b.imaginary + a.imaginary * b.real};
+}
+
+/* c - a b */
+SG_INLINE Number LessProduct(int parts, Number c, Number a, Number b)
+{
+  if (parts == 1) return (Number){c.real - a.real * b.real, c.imaginary};
+  return (Number){c.real - a.real * b.real + a.imaginary * b.imaginary,
+                  c.imaginary - a.real * b.imaginary - a.imaginary * b.real};
+}
+
+/* Null vectors belong to real shifts, so a complex pivot is taken as it is. */
+SG_INLINE Number Inverse(int parts, Number pivot, SGLanes diagonal, double singular)
+{
+  if (parts == 1) return (Number){InversePivot(pivot.real, diagonal, singular), pivot.imaginary};
+  const SGLanes scale = 1 / (pivot.real * pivot.real + pivot.imaginary * pivot.imaginary);
+  return (Number){pivot.real * scale, -pivot.imaginary * scale};
+}
+
 /* Row i of the work array holds the eliminated right-hand side, then the entries right of the unit diagonal. */
-SG_INLINE void Eliminate(const SGBandSystem *system, PetscInt w, SGLanes shift, SGRows pole, SGLanes *restrict work)
+SG_INLINE void Eliminate(const SGBandSystem *system, int parts, PetscInt w, Number shift, SGRows pole, PetscInt gap,
+                         SGRows work)
 {
   const double *K = system->K, *M = system->M, singular = system->singular;
   const PetscInt *order = system->order, n = system->size;
+  Number row[2 * w + 1];
 
-  for (PetscInt i = 0; i < n; i++, K += 2 * w + 1, M += 2 * w + 1, work += w + 1) {
-    SGLanes row[2 * SG_MAX_BAND + 1], right = SGRow(pole, order[i]);
+  for (PetscInt i = 0; i < n; i++, K += 2 * w + 1, M += 2 * w + 1, work = SGRowsFrom(work, parts * (w + 1))) {
+    Number right = Load(parts, pole, order[i], gap);
 
-    for (PetscInt o = 0; o <= 2 * w; o++) row[o] = K[o] + shift * M[o];
-    const SGLanes diagonal = K[w] + shift * M[w];
+    for (PetscInt o = 0; o <= 2 * w; o++) row[o] = (Number){K[o] + shift.real * M[o], shift.imaginary * M[o]};
+    const SGLanes diagonal = K[w] + shift.real * M[w];
     for (PetscInt o = 0; o < w; o++) {
       if (i + o < w) continue;
-      const SGLanes *above = work - (w - o) * (w + 1);
+      const SGRows above = SGRowsFrom(work, -parts * (w - o) * (w + 1));
 
-      right -= row[o] * above[0];
-      for (PetscInt e = 1; e <= w; e++) row[o + e] -= row[o] * above[e];
+      right = LessProduct(parts, right, row[o], Load(parts, above, 0, 1));
+      for (PetscInt e = 1; e <= w; e++)
+        row[o + e] = LessProduct(parts, row[o + e], row[o], Load(parts, above, parts * e, 1));
     }
-    const SGLanes inverse = InversePivot(w ? row[w] : diagonal, diagonal, i + 1 < n ? 1e-15 : singular);
-    work[0] = right * inverse;
-    for (PetscInt e = 1; e <= w; e++) work[e] = row[w + e] * inverse;
+    const Number inverse = Inverse(parts, row[w], diagonal, i + 1 < n ? 1e-15 : singular);
+    Store(parts, work, 0, 1, Times(parts, right, inverse));
+    for (PetscInt e = 1; e <= w; e++) Store(parts, work, parts * e, 1, Times(parts, row[w + e], inverse));
   }
 }
 
-SG_INLINE void Substitute(const SGBandSystem *system, PetscInt w, SGRows pole, SGLanes *restrict work)
+SG_INLINE void Substitute(const SGBandSystem *system, int parts, PetscInt w, SGRows pole, PetscInt gap, SGRows work)
 {
   const PetscInt *order = system->order, n = system->size;
 
   for (PetscInt i = n - 1; i >= 0; i--) {
-    SGLanes *row = work + (ptrdiff_t)i * (w + 1), x = row[0];
+    const SGRows row = SGRowsFrom(work, (ptrdiff_t)i * parts * (w + 1));
+    Number x = Load(parts, row, 0, 1);
 
     for (PetscInt e = w; e >= 1; e--)
-      if (i + e < n) x -= row[e] * row[e * (w + 1)];
-    SGRow(pole, order[i]) = row[0] = x;
+      if (i + e < n)
+        x = LessProduct(parts, x, Load(parts, row, parts * e, 1), Load(parts, row, parts * e * (w + 1), 1));
+    Store(parts, row, 0, 1, x);
+    Store(parts, pole, order[i], gap, x);
   }
 }
 
-SG_INLINE void SolveBundles(const SGBandSystem *system, PetscInt width, const SGTile *tile)
+SG_INLINE void SolveBundles(const SGBandSystem *system, int parts, PetscInt width, const SGTile *tile)
 {
   for (PetscInt b = 0; b < tile->bundles; b++) {
-    const SGRows pole = SGTileRows(tile, 1, 1, b);
+    const SGRows pole = SGTileRows(tile, 1, 1, b), work = SGContiguousRows(tile->scratch);
 
-    Eliminate(system, width, SGRow(SGTileRows(tile, 0, 1, b), 0), pole, tile->scratch);
-    Substitute(system, width, pole, tile->scratch);
+    Eliminate(system, parts, width, Load(parts, SGTileRows(tile, 0, 1, b), 0, 1), pole, tile->size[1], work);
+    Substitute(system, parts, width, pole, tile->size[1], work);
   }
 }
 
@@ -66,7 +110,15 @@ SG_KERNEL(SGBandSolve)(const void *context, const SGTile *tile)
 {
   const SGBandSystem *system = context;
 
-  if (system->width == 1) SolveBundles(system, 1, tile);
-  else if (system->width == 2) SolveBundles(system, 2, tile);
-  else SolveBundles(system, system->width, tile);
+  if (system->width == 1) SolveBundles(system, 1, 1, tile);
+  else if (system->width == 2) SolveBundles(system, 1, 2, tile);
+  else SolveBundles(system, 1, system->width, tile);
+}
+
+SG_KERNEL(SGBandSolveComplex)(const void *context, const SGTile *tile)
+{
+  const SGBandSystem *system = context;
+
+  if (system->width == 1) SolveBundles(system, 2, 1, tile);
+  else SolveBundles(system, 2, system->width, tile);
 }

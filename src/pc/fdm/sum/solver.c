@@ -100,10 +100,9 @@ static PetscErrorCode SetUpShifts(SGSumSolver *solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Taking the nodes of a periodic axis from both ends in turn makes its matrices banded. */
 static PetscInt FoldedRow(const SGBandPair *axis, PetscInt node)
 {
-  return !axis->periodic ? node : 2 * node < axis->size ? 2 * node : 2 * (axis->size - node) - 1;
+  return axis->periodic ? SGFoldedRow(axis->size, node) : node;
 }
 
 static void FillBand(const SGBandPair *axis, PetscBool transpose, double scale, SGBandSystem *band)
@@ -120,16 +119,6 @@ static void FillBand(const SGBandPair *axis, PetscBool transpose, double scale, 
       band->M[entry] += scale * axis->M[SGPairEntry(axis, i, o)];
     }
   }
-}
-
-/* On a singular line, the last pivot is the sum of the rounding errors of all rows. */
-static double LastPivotNoise(const SGBandSystem *band)
-{
-  double trace = 0, last = 0;
-
-  for (PetscInt i = 0; i < band->size; i++)
-    trace += last = fabs(band->K[(size_t)i * (2 * band->width + 1) + band->width]);
-  return last > 0 ? fmin(128 * PETSC_MACHINE_EPSILON * trace / last, 1e-3) : 0;
 }
 
 static PetscErrorCode SetUpBand(SGSumSolver *solver, PetscBool transpose)
@@ -153,7 +142,7 @@ static PetscErrorCode SetUpBand(SGSumSolver *solver, PetscBool transpose)
     band->K[i] = scale * (solver->basis[solver->sum.line].value[i] + axis->shift);
     band->M[i] = scale;
   }
-  band->singular = SGPairFloats(axis) && !diagonalised ? LastPivotNoise(band) : 16 * PETSC_MACHINE_EPSILON;
+  band->singular = SGPairFloats(axis) && !diagonalised ? SGLastPivotNoise(band) : 16 * PETSC_MACHINE_EPSILON;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

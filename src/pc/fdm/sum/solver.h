@@ -6,7 +6,7 @@
 #include "pc/fdm/kernels/band.h"
 #include "stencil/pencils.h"
 
-/* Whether the banded solver can take it. A periodic axis is folded in two for that, which doubles its width. */
+/* Whether banded solves are cheap enough. A periodic axis is folded in two for that, which doubles its width. */
 static inline PetscBool SGPairIsBanded(const SGBandPair *axis)
 {
   return axis->reach * (axis->periodic ? 2 : 1) <= SG_MAX_BAND ? PETSC_TRUE : PETSC_FALSE;

@@ -4,6 +4,9 @@
 #include "pc/fdm/kernels/fourier.h"
 #include "stencil/fit/sum.h"
 
+/* The widest half-band that is solved by elimination, or flattened. */
+enum { SG_MAX_BAND = 16 };
+
 /* Vector k has entries cos(2 pi (k + b) (j + a) / period - phase). The numbers a and b are multiples of one half. */
 typedef struct {
   PetscInt period, twiceA, twiceB;

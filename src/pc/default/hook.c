@@ -6,6 +6,7 @@
    such PCs are only listed, and keep PETSc's own methods. */
 #include "mat/kronecker/kronecker.h"
 #include "mat/operator/operator.h"
+#include "pc/default/choice.h"
 #include <petsc/private/pcimpl.h>
 
 typedef PetscErrorCode Method(PC);
@@ -37,15 +38,8 @@ static PetscErrorCode SetUpOrReplace(PC pc)
   PetscCall(SGIsSumWithMesh(pc->pmat, &sum));
   if (ours || sum)
     PetscCall(PetscOptionsHasName(((PetscObject)pc)->options, ((PetscObject)pc)->prefix, "-pc_type", &named));
-  if ((ours || sum) && !named && (!candidate->early || pc->setfromoptionscalled)) {
-    Mat_SGOperator *op = NULL;
-
-    if (ours) PetscCall(SGOperatorGet(pc->pmat, &op));
-    PetscCall(PCSetType(pc, !op ? PCSG_FDM : op->on.space->orthogonal ? PCSG_PREWAVELET : PCSG_COMBI));
-    if (pc->setfromoptionscalled) PetscCall(PCSetFromOptions(pc));
-    setUp = pc->ops->setup;
-  }
-  PetscCall(setUp(pc));
+  if ((!ours && !sum) || named || (candidate->early && !pc->setfromoptionscalled)) PetscCall(setUp(pc));
+  else PetscCall(SGSetUpDefault(pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,0 +1,164 @@
+#include "pc/model/symbol.h"
+#include "sys/hash.h"
+
+/* Every stage gets as many waves, since convection shows on the few coarse blocks and contrast on the many fine ones.
+ */
+static void ChooseWave(SGWaveSet *waves, PetscInt k)
+{
+  const SGSpace space = waves->products->space;
+  const SGLevelSet set = space->set;
+  const PetscInt stage = k % set->stages, first = set->stageStart[stage];
+  PetscInt level[SG_MAX_DIM];
+
+  SGLevelSetGetLevels(set, first + (PetscInt)(SGHash((uint64_t)k) % (uint64_t)(set->stageStart[stage + 1] - first)),
+                      level);
+  for (PetscInt p = 0; p < space->dim; p++) {
+    const uint64_t random = SGHash((uint64_t)(k + 1) * SG_MAX_DIM + (uint64_t)p);
+    const double size = sqrt(space->axis[p]->kind->rayleighQuotient(space->axis[p], level[p]));
+
+    waves->place[k * space->dim + p] = (PetscInt)(random % SG_PLACES);
+    waves->frequency[k * space->dim + p] = random / SG_PLACES % 2 ? size : -size;
+  }
+}
+
+/* Terms on a side are not seen. */
+static void AddProduct(const SGProduct *t, double coefficient, const double frequency[], SGSymbol *symbol)
+{
+  const int order = SGProductOrder(t);
+
+  if (order == 0) symbol->real += coefficient;
+  else if (order == 2) symbol->real += coefficient * frequency[t->test] * frequency[t->trial];
+  else if (order == 1) symbol->imaginary += coefficient * (t->trial >= 0 ? frequency[t->trial] : -frequency[t->test]);
+}
+
+PetscErrorCode SGWaveSetCreate(const SGProducts *products, SGWaveSet *waves)
+{
+  const PetscInt dim = products->space->dim;
+
+  PetscFunctionBegin;
+  *waves = (SGWaveSet){.products = products};
+  PetscCall(PetscMalloc2(SG_WAVES * dim, &waves->place, SG_WAVES * dim, &waves->frequency));
+  for (PetscInt k = 0; k < SG_WAVES; k++) {
+    double coefficient = 1;
+
+    ChooseWave(waves, k);
+    SGForEachProduct (t, products) {
+      if (!t->index) coefficient = t->scale;
+      for (PetscInt p = 0; p < dim && !t->index && t->term->profile; p++)
+        coefficient *= SGProfileAt(t->term->profile[p], waves->place[k * dim + p]);
+      AddProduct(t, coefficient, waves->frequency + k * dim, &waves->own[k]);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGWaveSetDestroy(SGWaveSet *waves)
+{
+  return PetscFree2(waves->place, waves->frequency);
+}
+
+static double Weight(const SGFit *fit, const PetscInt place[])
+{
+  double weight = 1;
+
+  for (PetscInt p = 0; p < fit->products->space->dim; p++) weight *= SGProfileAt(fit->weight[p], place[p]);
+  return weight;
+}
+
+/* Divided by the product of the weights. */
+static SGSymbol ModelSymbol(const SGFit *fit, const PetscInt place[], const double frequency[])
+{
+  SGSymbol symbol = {0};
+
+  for (const SGPart *part = fit->part; part < fit->part + fit->parts; part++) {
+    const PetscBool several = (PetscBool)(part->keeps == SG_KEEPS_COUPLED);
+    const PetscInt end = several ? fit->products->space->dim : part->keeps + 1;
+    double coefficient = part->scale;
+
+    for (PetscInt p = PetscMax(part->keeps, 0); p < end; p++)
+      if (SGPartKeeps(fit, part, p))
+        coefficient *=
+            SGProfileAt(SGProductProfile(part->product, p), place[p]) / SGProfileAt(fit->weight[p], place[p]);
+    AddProduct(part->product, coefficient, frequency, &symbol);
+  }
+  return symbol;
+}
+
+/* Half of the lowest eigenvalue of the diffusion is left as a margin. */
+double SGFitDeficit(const SGWaveSet *waves, const SGFit *fit)
+{
+  const SGSpace space = fit->products->space;
+  double lowest[SG_MAX_DIM], deficit = 0;
+
+  for (PetscInt p = 0; p < space->dim; p++) lowest[p] = SGLowestFrequency(space->axis[p]) / sqrt(2);
+  for (PetscInt k = 0; k < SG_WAVES; k++)
+    deficit = fmax(deficit, -fit->products->sign * ModelSymbol(fit, waves->place + k * space->dim, lowest).real);
+  return fit->products->sign * deficit;
+}
+
+typedef struct {
+  double least, largest, squaredTangents;
+} Ratios;
+
+/* Where one part of a symbol cancels another, a few eigenvalues come near zero. Each costs a step or two, and not what
+   its size suggests. So a ratio has at least this size. */
+static const double leastRatio = 1e-4;
+
+static void Include(SGSymbol own, SGSymbol model, Ratios *ratios)
+{
+  /* For the same reason, a model with convection is not taken to be off by nearly a right angle. */
+  const double leastCosine = model.imaginary != 0 ? 0.3 : leastRatio;
+  const double square = model.real * model.real + model.imaginary * model.imaginary;
+  const double real = fabs(own.real * model.real + own.imaginary * model.imaginary) / square;
+  const double imaginary = fabs(own.imaginary * model.real - own.real * model.imaginary) / square;
+  const double size = sqrt(real * real + imaginary * imaginary);
+
+  if (!(size > 0 && size < INFINITY)) return;
+  ratios->least = fmin(ratios->least, fmax(size, leastRatio));
+  ratios->largest = fmax(ratios->largest, size);
+  ratios->squaredTangents += PetscSqr(imaginary / fmax(real, leastCosine * size));
+}
+
+static SGMismatch Summarise(const SGWaveSet *waves, Ratios ratios)
+{
+  return (SGMismatch){fmax(waves->products->unseen, 1) * fmax(ratios.largest / ratios.least, 1),
+                      sqrt(ratios.squaredTangents / SG_WAVES)};
+}
+
+SGMismatch SGFitMismatch(const SGWaveSet *waves, const SGFit *fit, double shift, PetscBool realPart)
+{
+  const PetscInt dim = fit->products->space->dim;
+  Ratios ratios = {.least = INFINITY};
+
+  for (PetscInt k = 0; k < SG_WAVES; k++) {
+    const SGSymbol model = ModelSymbol(fit, waves->place + k * dim, waves->frequency + k * dim);
+    const double weight = Weight(fit, waves->place + k * dim);
+
+    Include(waves->own[k], (SGSymbol){weight * (model.real + shift), realPart ? 0 : weight * model.imaginary}, &ratios);
+  }
+  return Summarise(waves, ratios);
+}
+
+SGMismatch SGMeanMismatch(const SGWaveSet *waves, const SGHelmholtz *form)
+{
+  const PetscInt dim = waves->products->space->dim;
+  Ratios ratios = {.least = INFINITY};
+
+  for (PetscInt k = 0; k < SG_WAVES; k++) {
+    SGSymbol mean = {form->lambda, 0};
+
+    for (PetscInt p = 0; p < dim; p++) mean.real += form->alpha[p] * PetscSqr(waves->frequency[k * dim + p]);
+    Include(waves->own[k], mean, &ratios);
+  }
+  return Summarise(waves, ratios);
+}
+
+/* Chebyshev's rates of convergence on an interval along the real axis, and on one across it. The length of that was
+ * fitted to convection, Fokker-Planck and space-time problems. */
+double SGEstimateSteps(SGMismatch mismatch, double condition)
+{
+  const double root = sqrt(condition * mismatch.spread), along = (root - 1) / (root + 1);
+  const double across = tan(atan(1.5 * mismatch.tangent) / 2);
+
+  return log(2e8) / -log(1 - (1 - along) * (1 - across));
+}
