@@ -1,13 +1,8 @@
 static const char help[] = "The heat equation in 6 dimensions with TS: M u' + A u = 0, by implicit steps.\n\n";
 
 #include "support/check.h"
+#include "support/evolution.h"
 #include <petscsg.h>
-#include <petscts.h>
-
-typedef struct {
-  Mat mass, laplacian;
-  PetscInt mostIterations; /* in one linear solve */
-} Heat;
 
 /* Two eigenfunctions: the product of sin(pi x_p), and the same with sin(2 pi x_0). */
 static PetscErrorCode Exact(PetscInt dim, PetscInt n, const PetscReal x[], PetscScalar u[], void *ctx)
@@ -21,37 +16,15 @@ static PetscErrorCode Exact(PetscInt dim, PetscInt n, const PetscReal x[], Petsc
   return 0;
 }
 
-static PetscErrorCode Residual(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t, Vec u, Vec rate, Vec F, void *ctx)
-{
-  const Heat *heat = ctx;
-
-  PetscFunctionBeginUser;
-  PetscCall(MatMult(heat->mass, rate, F));
-  PetscCall(MatMultAdd(heat->laplacian, u, F, F));
-  PetscFunctionReturn(0);
-}
-
-/* shift M + A is an sgoperator too, and the preconditioner follows its coefficients. */
-static PetscErrorCode Jacobian(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t, PETSC_UNUSED Vec u, PETSC_UNUSED Vec rate,
-                               PetscReal shift, PETSC_UNUSED Mat J, Mat P, void *ctx)
-{
-  const Heat *heat = ctx;
-
-  PetscFunctionBeginUser;
-  PetscCall(MatCopy(heat->laplacian, P, SAME_NONZERO_PATTERN));
-  PetscCall(MatAXPY(P, shift, heat->mass, SAME_NONZERO_PATTERN));
-  PetscFunctionReturn(0);
-}
-
 static PetscErrorCode CountIterations(PETSC_UNUSED KSP ksp, PetscInt iteration, PETSC_UNUSED PetscReal norm, void *ctx)
 {
-  Heat *heat = ctx;
+  PetscInt *most = ctx;
 
-  heat->mostIterations = PetscMax(heat->mostIterations, iteration);
+  *most = PetscMax(*most, iteration);
   return 0;
 }
 
-static PetscErrorCode Report(DM dm, TS ts, Vec u, const Heat *heat)
+static PetscErrorCode Report(DM dm, TS ts, Vec u, PetscInt mostIterations)
 {
   PetscReal t, norm, error;
   PetscInt unknowns, steps;
@@ -69,7 +42,7 @@ static PetscErrorCode Report(DM dm, TS ts, Vec u, const Heat *heat)
   PetscCall(VecDestroy(&exact));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD,
                         "unknowns: %" PetscInt_FMT "\nsteps: %" PetscInt_FMT "\niterations: %" PetscInt_FMT "\n",
-                        unknowns, steps, heat->mostIterations));
+                        unknowns, steps, mostIterations));
   if (norm > 0) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error_l2: %.6e\n", (double)(error / norm)));
   PetscFunctionReturn(0);
 }
@@ -77,9 +50,9 @@ static PetscErrorCode Report(DM dm, TS ts, Vec u, const Heat *heat)
 int main(int argc, char **argv)
 {
   PetscReal start = 0;
-  Heat heat = {0};
+  PetscInt mostIterations = 0; /* in one linear solve */
+  Evolution heat;
   DM dm;
-  Mat J;
   Vec u;
   TS ts;
   KSP ksp;
@@ -87,37 +60,30 @@ int main(int argc, char **argv)
   PetscCall(PetscInitialize(&argc, &argv, NULL, help));
   PetscCall(DMSGCreate(PETSC_COMM_WORLD, 6, 6, &dm));
   PetscCall(DMSetFromOptions(dm));
-  PetscCall(DMCreateMatrix(dm, &heat.laplacian));
-  PetscCall(DMCreateMassMatrix(dm, dm, &heat.mass));
-  PetscCall(DMCreateMatrix(dm, &J));
+  PetscCall(DMCreateMatrix(dm, &heat.A));
+  PetscCall(DMCreateMassMatrix(dm, dm, &heat.M));
   PetscCall(DMCreateGlobalVector(dm, &u));
   PetscCall(DMSGInterpolate(dm, Exact, &start, u));
 
-  PetscCall(TSCreate(PETSC_COMM_WORLD, &ts));
-  PetscCall(TSSetDM(ts, dm));
-  PetscCall(TSSetProblemType(ts, TS_LINEAR));
+  PetscCall(CreateStepper(&heat, &ts));
   PetscCall(TSSetType(ts, TSTHETA)); /* the implicit midpoint rule */
-  PetscCall(TSSetIFunction(ts, NULL, Residual, &heat));
-  PetscCall(TSSetIJacobian(ts, J, J, Jacobian, &heat));
   PetscCall(TSSetTimeStep(ts, 5e-4));
   PetscCall(TSSetMaxTime(ts, 1e-2));
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER));
   PetscCall(TSGetKSP(ts, &ksp));
   PetscCall(KSPSetType(ksp, KSPCG));
   PetscCall(KSPSetTolerances(ksp, 1e-8, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
-  PetscCall(KSPMonitorSet(ksp, CountIterations, &heat, NULL));
-  PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE)); /* CheckTimeSteps() says more */
+  PetscCall(KSPMonitorSet(ksp, CountIterations, &mostIterations, NULL));
   PetscCall(TSSetFromOptions(ts));
   PetscCall(AcceptRoundingLevel(ksp));
   PetscCall(TSSolve(ts, u));
   PetscCall(CheckTimeSteps(ts));
-  PetscCall(Report(dm, ts, u, &heat));
+  PetscCall(Report(dm, ts, u, mostIterations));
 
   PetscCall(TSDestroy(&ts));
   PetscCall(VecDestroy(&u));
-  PetscCall(MatDestroy(&J));
-  PetscCall(MatDestroy(&heat.mass));
-  PetscCall(MatDestroy(&heat.laplacian));
+  PetscCall(MatDestroy(&heat.M));
+  PetscCall(MatDestroy(&heat.A));
   PetscCall(DMDestroy(&dm));
   PetscCall(PetscFinalize());
   return 0;

@@ -8,6 +8,7 @@ static const char help[] = "Prices a European call in Heston's model, on piecewi
    v = 0, and the others are far away. The payoff's kink lies on a breakpoint, so the polynomials converge fast. In
    case 2 Feller's condition 2 kappa eta >= sigma^2 fails, and the variance spends its time near 0. */
 #include "support/check.h"
+#include "support/evolution.h"
 #include <petscsg.h>
 
 typedef struct {
@@ -17,11 +18,6 @@ typedef struct {
 
 static const Market markets[] = {{1.5, 0.3, 0.025, 8.894869360}, {0.5, 1, 0, 4.403384204}};
 static const PetscReal strike = 100, eta = 0.04, rho = -0.9, maturity = 1; /* today S = K and v = eta */
-
-typedef struct {
-  Mat M, A;
-  PetscReal shift; /* of the Jacobian as it is */
-} Equation;
 
 static PetscErrorCode LinearInV(PETSC_UNUSED PetscInt term, PetscInt direction, PetscInt n, const PetscReal x[],
                                 PetscScalar f[], void *ctx)
@@ -84,48 +80,19 @@ static PetscErrorCode CreateOperator(DM dm, const Market *m, Mat *A)
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Residual(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t, Vec u, Vec rate, Vec F, void *ctx)
-{
-  const Equation *equation = ctx;
-
-  PetscFunctionBeginUser;
-  PetscCall(MatMult(equation->M, rate, F));
-  PetscCall(MatMultAdd(equation->A, u, F, F));
-  PetscFunctionReturn(0);
-}
-
-/* While the step stays the same, so does the matrix, and the preconditioner needs no new set-up. */
-static PetscErrorCode Jacobian(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t, PETSC_UNUSED Vec u, PETSC_UNUSED Vec rate,
-                               PetscReal shift, PETSC_UNUSED Mat J, Mat P, void *ctx)
-{
-  Equation *equation = ctx;
-
-  PetscFunctionBeginUser;
-  if (PetscAbsReal(shift - equation->shift) <= 1e-10 * shift) PetscFunctionReturn(0);
-  equation->shift = shift;
-  PetscCall(MatCopy(equation->A, P, SAME_NONZERO_PATTERN));
-  PetscCall(MatAXPY(P, shift, equation->M, SAME_NONZERO_PATTERN));
-  PetscFunctionReturn(0);
-}
-
 /* The Rosenbrock method has order 3, and damps what the kink excites. */
 static PetscErrorCode March(DM dm, const Market *m, Vec u, PetscInt *iterations)
 {
-  Equation equation = {0};
+  Evolution equation;
   TSAdapt adapt;
   KSP ksp;
-  Mat J;
   TS ts;
 
   PetscFunctionBeginUser;
   PetscCall(CreateOperator(dm, m, &equation.A));
   PetscCall(DMCreateMassMatrix(dm, dm, &equation.M));
-  PetscCall(DMCreateMatrix(dm, &J));
-  PetscCall(TSCreate(PETSC_COMM_WORLD, &ts));
-  PetscCall(TSSetProblemType(ts, TS_LINEAR));
+  PetscCall(CreateStepper(&equation, &ts));
   PetscCall(TSSetType(ts, TSROSW));
-  PetscCall(TSSetIFunction(ts, NULL, Residual, &equation));
-  PetscCall(TSSetIJacobian(ts, J, J, Jacobian, &equation));
   PetscCall(TSSetTimeStep(ts, maturity / 32));
   PetscCall(TSSetMaxTime(ts, maturity));
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
@@ -133,14 +100,12 @@ static PetscErrorCode March(DM dm, const Market *m, Vec u, PetscInt *iterations)
   PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
   PetscCall(TSGetKSP(ts, &ksp));
   PetscCall(KSPSetTolerances(ksp, 1e-8, 0, PETSC_DEFAULT, PETSC_DEFAULT));
-  PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE)); /* CheckTimeSteps() says more */
   PetscCall(TSSetFromOptions(ts));
   PetscCall(AcceptRoundingLevel(ksp));
   PetscCall(TSSolve(ts, u));
   PetscCall(CheckTimeSteps(ts));
   PetscCall(TSGetKSPIterations(ts, iterations));
   PetscCall(TSDestroy(&ts));
-  PetscCall(MatDestroy(&J));
   PetscCall(MatDestroy(&equation.M));
   PetscCall(MatDestroy(&equation.A));
   PetscFunctionReturn(0);
