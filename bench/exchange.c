@@ -1,6 +1,7 @@
 static const char help[] = "Times the library's exchanges against a PetscSF with the same graph, there and back.\n"
                            "For a sparse grid give -dim and -level, and for a full grid -dim and -points.\n\n";
 
+#include "clock.h"
 #include "pc/prewavelet/boxes.h"
 
 enum { SET_UPS = 5 };
@@ -12,12 +13,6 @@ typedef struct {
   SGTravel back;
   double setUp; /* seconds */
 } Pattern;
-
-static double Now(void)
-{
-  (void)MPI_Barrier(PETSC_COMM_WORLD);
-  return MPI_Wtime();
-}
 
 static PetscErrorCode Exchange(const Pattern *p, PetscInt phase, SGTravel travel, double home[], double copies[])
 {
@@ -51,12 +46,12 @@ static PetscErrorCode CreateSF(const Pattern *p, PetscInt phase, double home[], 
   }
   for (int k = 0; k < SET_UPS; k++) {
     PetscCall(PetscSFDestroy(sf));
-    const double start = Now();
+    const double start = WallClock();
     PetscCall(PetscSFCreate(PETSC_COMM_WORLD, sf));
     PetscCall(PetscSFSetFromOptions(*sf));
     PetscCall(PetscSFSetGraph(*sf, p->homeSize, leaves, local, PETSC_COPY_VALUES, remote, PETSC_COPY_VALUES));
     PetscCall(PetscSFSetUp(*sf));
-    *seconds = fmin(*seconds, Now() - start);
+    *seconds = fmin(*seconds, WallClock() - start);
   }
   PetscCall(PetscFree2(local, remote));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -95,10 +90,10 @@ static PetscErrorCode Compare(Pattern p)
     setUp += seconds;
     for (int turn = 0; turn < 60; turn++) {
       const int theirs = turn / 3 % 2;
-      const double start = Now();
+      const double start = WallClock();
 
       PetscCall(RoundTrip(&p, phase, theirs ? sf : NULL, home, copies));
-      least[theirs] = fmin(least[theirs], Now() - start);
+      least[theirs] = fmin(least[theirs], WallClock() - start);
     }
     for (int k = 0; k < 2; k++) total[k] += least[k];
     PetscCall(PetscSFDestroy(&sf));
@@ -165,9 +160,9 @@ static PetscErrorCode CompareSweep(SGLayout layout)
   for (PetscInt k = 0; k < layout->pieces; k++) home[layout->piece[k].block] = layout->piece[k].offset;
   for (int k = 0; k < SET_UPS; k++) {
     PetscCall(SGExchangeDestroy(exchange));
-    const double start = Now();
+    const double start = WallClock();
     PetscCall(SGLayoutPlaceGhosts(layout, 1, home, where));
-    setUp = fmin(setUp, Now() - start);
+    setUp = fmin(setUp, WallClock() - start);
   }
   PetscCall(PetscFree2(home, where));
   PetscCall(Compare((Pattern){"sweep", *exchange, 1, layout->localSize, layout->ghostSize, SG_RETURN, setUp}));
@@ -183,9 +178,9 @@ static PetscErrorCode CompareGaussSeidel(SGLayout layout)
   PetscFunctionBeginUser;
   for (int k = 0; k < SET_UPS; k++) {
     PetscCall(SGBoxesDestroy(&boxes));
-    const double start = Now();
+    const double start = WallClock();
     PetscCall(SGBoxesCreate(layout, &boxes));
-    setUp = fmin(setUp, Now() - start);
+    setUp = fmin(setUp, WallClock() - start);
   }
   PetscCall(
       Compare((Pattern){"gauss_seidel", boxes.ghosts, layout->set->stages - 1, boxes.kept, boxes.kept, SG_ADD, setUp}));

@@ -1,6 +1,7 @@
 static const char help[] = "Time to a relative error of 1e-4 in the variance field of a random diffusion problem, by\n"
                            "stochastic Galerkin, sparse collocation and quasi-Monte Carlo. One rank.\n\n";
 
+#include "clock.h"
 #include "parametric/sampling.h"
 #include "support/mesh/square.h"
 #include "sys/compat.h"
@@ -17,11 +18,6 @@ typedef struct {
   RandomDiffusion problem;
   Vec reference, variance;
 } Setting;
-
-static double Now(void)
-{
-  return MPI_Wtime();
-}
 
 static PetscErrorCode CreateSpace(const Setting *s, PetscReal bound, DM *dm)
 {
@@ -130,7 +126,7 @@ static PetscErrorCode Climb(const Setting *s, PetscBool galerkin, PetscReal *bou
 
   PetscFunctionBeginUser;
   for (*bound -= boundStep; error > target;) {
-    const double start = Now();
+    const double start = WallClock();
 
     *bound += boundStep;
     PetscCheck(*bound < referenceBound, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED, "The target is out of reach");
@@ -142,7 +138,7 @@ static PetscErrorCode Climb(const Setting *s, PetscBool galerkin, PetscReal *bou
       PetscCall(SamplerDestroy(&sampler));
       PetscCall(DMDestroy(&dm));
     }
-    seconds = Now() - start;
+    seconds = WallClock() - start;
     PetscCall(MeasureError(s, &error));
   }
   if (name)
@@ -181,10 +177,10 @@ static PetscErrorCode TimeSamples(const Setting *s, PetscBool refactor)
 
   PetscFunctionBeginUser;
   PetscCall(SamplerCreate(&s->problem, refactor, &sampler));
-  const double start = Now();
+  const double start = WallClock();
   PetscCall(SampleLattice(&sampler, TIMED_SAMPLES, PETSC_FALSE, 0, s->variance));
   PetscCall(PetscPrintf(PETSC_COMM_SELF, "%s_seconds: %.5f\n", refactor ? "refactor" : "sample",
-                        (Now() - start) / TIMED_SAMPLES));
+                        (WallClock() - start) / TIMED_SAMPLES));
   PetscCall(SamplerDestroy(&sampler));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

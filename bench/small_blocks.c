@@ -1,15 +1,9 @@
 /* Spectral axes, whose blocks are tiny. By default: the product with a chain of coupled oscillators, its set-up and its
    memory, and with -assemble the product with the same matrix in AIJ. With -sine: a whole small Poisson solve. */
+#include "clock.h"
 #include "dm/sgimpl.h"
-#include <time.h>
 
 static const double coupling = 0.1;
-
-/* Processor time, in seconds: other programs disturb it less than they do the wall clock. */
-static double Now(void)
-{
-  return (double)clock() / CLOCKS_PER_SEC;
-}
 
 /* Terms 0 to d - 1 are x_p^2 / 2, and the rest are the couplings. */
 static PetscErrorCode Potential(PetscInt term, PetscInt p, PetscInt n, const PetscReal x[], PetscScalar f[], void *ctx)
@@ -108,10 +102,10 @@ static PetscErrorCode TimeProducts(int count, const Mat A[], PetscInt repeats, V
   PetscFunctionBegin;
   for (PetscInt k = 0; k < repeats * count; k++) {
     const PetscInt turn = k / 2 % count;
-    const double start = Now();
+    const double start = ProcessorClock();
 
     PetscCall(MatMult(A[turn], x, y[turn]));
-    best[turn] = fmin(best[turn], Now() - start);
+    best[turn] = fmin(best[turn], ProcessorClock() - start);
   }
   for (int turn = 0; turn < count; turn++) PetscCall(Report(turn ? "assembled" : "product", best[turn]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -139,20 +133,20 @@ static PetscErrorCode CompareWithAssembled(DM dm, Mat ours, PetscInt repeats, Ve
 /* Sets the times until the space is there, and until the first product is done. */
 static PetscErrorCode SetUpOscillators(PetscInt dim, PetscInt level, Mat *A, Vec v[2], double time[2])
 {
-  const double start = Now();
+  const double start = ProcessorClock();
   PetscReal alpha[SG_MAX_DIM];
   DM dm;
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < dim; p++) alpha[p] = 0.5;
   PetscCall(CreateSpace(DMSG_AXIS_HERMITE, dim, level, &dm));
-  time[0] = Now() - start;
+  time[0] = ProcessorClock() - start;
   PetscCall(DMCreateMatrix(dm, A));
   PetscCall(MatSGOperatorSetCoefficients(*A, alpha, 0));
   PetscCall(MatSGOperatorAddProductTerm(*A, DMSG_VALUE, DMSG_VALUE, 2 * dim - 1, Potential, &dim));
   PetscCall(MatCreateVecs(*A, &v[0], &v[1]));
   PetscCall(MatMult(*A, v[0], v[1]));
-  time[1] = Now() - start;
+  time[1] = ProcessorClock() - start;
   PetscCall(DMDestroy(&dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -203,7 +197,7 @@ static PetscErrorCode MeasureOscillators(PetscInt dim, PetscInt level, PetscInt 
 /* Sets the times until the space, the load and the solution are there. */
 static PetscErrorCode SolveSine(PetscInt dim, PetscInt level, double time[3], PetscInt *unknowns, PetscInt *iterations)
 {
-  const double start = Now();
+  const double start = ProcessorClock();
   Vec u, b;
   KSP ksp;
   Mat A;
@@ -211,18 +205,18 @@ static PetscErrorCode SolveSine(PetscInt dim, PetscInt level, double time[3], Pe
 
   PetscFunctionBegin;
   PetscCall(CreateSpace(DMSG_AXIS_POLYNOMIAL, dim, level, &dm));
-  time[0] = Now() - start;
+  time[0] = ProcessorClock() - start;
   PetscCall(DMCreateMatrix(dm, &A));
   PetscCall(MatCreateVecs(A, &u, &b));
   PetscCall(DMSGComputeProductLoad(dm, 1, Sine, NULL, b));
-  time[1] = Now() - start;
+  time[1] = ProcessorClock() - start;
   PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
   PetscCall(KSPSetOperators(ksp, A, A));
   PetscCall(KSPSetType(ksp, KSPCG));
   PetscCall(KSPSetTolerances(ksp, 1e-8, 0, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(KSPSetErrorIfNotConverged(ksp, PETSC_TRUE));
   PetscCall(KSPSolve(ksp, b, u));
-  time[2] = Now() - start;
+  time[2] = ProcessorClock() - start;
   PetscCall(KSPGetIterationNumber(ksp, iterations));
   PetscCall(VecGetSize(u, unknowns));
   PetscCall(KSPDestroy(&ksp));

@@ -1,6 +1,7 @@
 /* Times a solve of the Poisson problem on fresh memory, the same again on memory that the process already has, and
    then its parts, beside VecAXPY on vectors of the same length. With -rounds 0 it stops after the first. The DM's
    options set the sides. */
+#include "clock.h"
 #include <petscsg.h>
 #include <malloc.h>
 #include <sys/resource.h>
@@ -14,12 +15,6 @@ typedef struct {
 } Problem;
 
 typedef enum { AXPY, MATMULT, PCAPPLY, OPERATIONS } Operation;
-
-static double Now(void)
-{
-  (void)MPI_Barrier(PETSC_COMM_WORLD);
-  return MPI_Wtime();
-}
 
 static PetscErrorCode PeakBytes(double *bytes)
 {
@@ -40,28 +35,28 @@ static PetscErrorCode Solve(PetscInt dim, PetscInt level, Problem *p, double *se
   PetscRandom random;
 
   PetscFunctionBegin;
-  *seconds = -Now();
+  *seconds = -WallClock();
   PetscCall(DMSGCreate(PETSC_COMM_WORLD, dim, level, &p->dm));
   PetscCall(DMSetFromOptions(p->dm));
   PetscCall(DMCreateMatrix(p->dm, &p->A));
   PetscCall(MatCreateVecs(p->A, &p->x, &p->b));
-  *seconds += Now();
+  *seconds += WallClock();
   PetscCall(PetscRandomCreate(PETSC_COMM_WORLD, &random));
   PetscCall(PetscRandomSetInterval(random, -1, 1));
   PetscCall(VecSetRandom(p->x, random));
   PetscCall(PetscRandomDestroy(&random));
-  *seconds -= Now();
+  *seconds -= WallClock();
   PetscCall(MatMult(p->A, p->x, p->b));
-  *seconds += 2 * Now();
+  *seconds += 2 * WallClock();
   PetscCall(MatMult(p->A, p->x, p->b));
-  *seconds -= 2 * Now();
+  *seconds -= 2 * WallClock();
   PetscCall(KSPCreate(PETSC_COMM_WORLD, &p->ksp));
   PetscCall(KSPSetOperators(p->ksp, p->A, p->A));
   PetscCall(KSPSetType(p->ksp, KSPCG));
   PetscCall(KSPSetTolerances(p->ksp, 1e-8, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(KSPSetFromOptions(p->ksp));
   PetscCall(KSPSolve(p->ksp, p->b, p->x));
-  *seconds += Now();
+  *seconds += WallClock();
   PetscCall(KSPGetConvergedReason(p->ksp, &reason));
   PetscCheck(reason > 0, PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED, "The solve ended with %s",
              KSPConvergedReasons[reason]);
@@ -88,11 +83,11 @@ static PetscErrorCode TimeOperations(const Problem *p, PetscInt rounds, double l
   PetscCall(KSPGetPC(p->ksp, &pc));
   for (PetscInt k = 0; k < rounds * OPERATIONS * 4; k++) {
     const Operation operation = (Operation)(k / 4 % OPERATIONS);
-    const double start = Now();
+    const double start = WallClock();
 
     if (operation == AXPY) PetscCall(VecAXPY(p->x, 1e-3, p->b));
     else PetscCall(operation == MATMULT ? MatMult(p->A, p->b, p->x) : PCApply(pc, p->b, p->x));
-    least[operation] = fmin(least[operation], Now() - start);
+    least[operation] = fmin(least[operation], WallClock() - start);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

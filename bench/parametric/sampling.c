@@ -36,7 +36,8 @@ PetscErrorCode SamplerDestroy(Sampler *s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SamplerSolve(Sampler *s, const PetscReal y[], Vec u)
+/* y[m] is parameter m, from 1. */
+static PetscErrorCode SamplerSolve(Sampler *s, const PetscReal y[], Vec u)
 {
   PetscFunctionBeginUser;
   PetscCall(MatCopy(s->problem->stiffness[0], s->K, SAME_NONZERO_PATTERN));

@@ -20,9 +20,6 @@ typedef struct {
 PetscErrorCode SamplerCreate(const RandomDiffusion *problem, PetscBool refactor, Sampler *sampler);
 PetscErrorCode SamplerDestroy(Sampler *sampler);
 
-/* y[m] is parameter m, from 1. */
-PetscErrorCode SamplerSolve(Sampler *sampler, const PetscReal y[], Vec u);
-
 /* Smolyak's Gauss-Legendre rule on the level set of a DMSG, with each distinct point solved once. */
 PetscErrorCode Collocate(Sampler *sampler, DM dm, PetscInt *points, Vec variance);
 
