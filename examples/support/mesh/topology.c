@@ -99,7 +99,11 @@ PetscErrorCode MeshFindBoundary(const Mesh *mesh, NodePlace place[])
 {
   PetscSegBuffer list;
   uint64_t *unmatched;
+#if PETSC_VERSION_GE(3, 22, 0)
+  PetscCount count;
+#else
   size_t count;
+#endif
   Face *face;
 
   PetscFunctionBeginUser;
@@ -113,8 +117,8 @@ PetscErrorCode MeshFindBoundary(const Mesh *mesh, NodePlace place[])
 
   for (PetscInt v = 0; v < mesh->nodes; v++) place[v] = NODE_UNUSED;
   for (PetscInt k = 0; k < mesh->start[mesh->cells]; k++) place[mesh->node[k]] = NODE_INNER;
-  for (size_t f = 0; f < count; f++) {
-    if ((f && face[f - 1].hash == face[f].hash) || (f + 1 < count && face[f + 1].hash == face[f].hash)) continue;
+  for (size_t f = 0, faces = (size_t)count; f < faces; f++) {
+    if ((f && face[f - 1].hash == face[f].hash) || (f + 1 < faces && face[f + 1].hash == face[f].hash)) continue;
     for (int k = 0; face[f].nodes >> k; k++)
       if (face[f].nodes >> k & 1) place[mesh->node[mesh->start[face[f].cell] + k]] = NODE_BOUNDARY;
   }

@@ -15,7 +15,7 @@
 /* Adds a sparse matrix times a mixture of columns to another column. A column is one level of an input or an output. */
 typedef struct {
   PetscInt target, count;
-  size_t first; /* of its mixture's entries */
+  SGSegmentCount first; /* of its mixture's entries */
 } Job;
 
 /* Jobs with one matrix, none of which reads what another writes. */
