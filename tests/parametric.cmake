@@ -9,4 +9,8 @@ petscsg_add_test(parametric_example RANKS 2 COMMAND ${parametric} -cells 32 -mod
                         variance_centre<=1.247414e-5)
 petscsg_add_test(parametric_adapts RANKS 2 COMMAND ${parametric} -cells 32 -modes 100 -tolerance 3e-3
                  EXPECT energy>=3.60875e-2 energy<=3.60885e-2)
+# The axis ends at level 4, so the estimate must look no further.
+petscsg_add_test(parametric_last_level RANKS 1 EXPECT error_estimate<=1e-6
+                 COMMAND ${parametric} -cells 2 -modes 1 -tolerance 0.5 -dm_sg_axes normal -dm_sg_widths 0.01
+                         -dm_sg_growth 64 -dm_sg_level 3)
 petscsg_add_test(parametric_stopped RANKS 1 COMMAND ${parametric} -cells 8 -ksp_max_it 1 FAILS "DIVERGED_ITS")

@@ -1,6 +1,6 @@
 /* An axis is a chain of nested spaces in one direction. Its kind is a table of operations, as a PETSc type is, and
-   nothing outside this folder asks which kind it has. An array "by function" has an entry for each function of levels 1
-   to top, one level after another. Nothing is collective unless it says so. */
+   code outside this folder asks only what the table offers. An array "by function" has an entry for each function of
+   levels 1 to top, one level after another. Nothing is collective unless it says so. */
 #pragma once
 
 #include "axis/line.h"
@@ -161,7 +161,8 @@ PETSC_INTERN const SGAxisKind *SGHatKind(void);
 PETSC_INTERN const SGAxisKind *SGSpectralKind(void);
 PETSC_INTERN const SGAxisKind *SGMatrixKind(void);
 
-static inline PetscBool SGIsMesh(const SGAxisKind *kind)
+/* Whether its factors are the user's matrices, as on a mesh, and not integrals of coefficients. */
+static inline PetscBool SGTakesMatrices(const SGAxisKind *kind)
 {
   return (PetscBool)(kind->fromMatrix != NULL);
 }
@@ -185,6 +186,12 @@ PETSC_INTERN PetscBool SGAxisSettingsEqual(const SGAxisSettings *a, const SGAxis
 PETSC_INTERN PetscErrorCode SGAxisCreate(MPI_Comm comm, const SGAxisSettings *settings, PetscInt levels,
                                          const SGHierarchySettings *multigrid, SGAxis *axis);
 PETSC_INTERN PetscErrorCode SGAxisDestroy(SGAxis *axis);
+
+/* Whether a level set may reach this level. */
+static inline PetscBool SGAxisOffers(SGAxis axis, PetscInt level)
+{
+  return (PetscBool)(level <= axis->levels && (!axis->kind->offers || axis->kind->offers(axis, level)));
+}
 
 static inline const SGExtent *SGAxisExtent(SGAxis axis, SGBasis basis)
 {

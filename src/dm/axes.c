@@ -215,7 +215,7 @@ PetscErrorCode DMSGCheckAxes(DM dm)
     CheckArgument(!breaks || (breaks->point[0].x > axis->interval.lower &&
                               breaks->point[breaks->count - 1].x < axis->interval.lower + axis->interval.length),
                   "A breakpoint of direction %" PetscInt_FMT " is not strictly inside the box; move it, or the box", p);
-    CheckArgument(axis[1].type == DMSG_AXIS_HAT || sg->setType != DMSG_LEVELSET_ENERGY,
+    CheckArgument(!axis->kind->slowGrowth || sg->setType != DMSG_LEVELSET_ENERGY,
                   "The energy set weighs levels that halve the mesh width, and direction %" PetscInt_FMT
                   " is spectral; use a regular set",
                   p);

@@ -73,7 +73,7 @@ PetscErrorCode DMSGCheckSettings(DM dm)
                "Direction %" PetscInt_FMT " has a matrix, but the dimension is now %" PetscInt_FMT "; raise it", p,
                dm->dim);
   for (PetscInt p = DMSGHasFields(dm) ? 0 : dm->dim; p < dm->dim; p++)
-    PetscCheck(p ? sg->axis[p].kind->createDense != NULL : SGIsMesh(sg->axis[p].kind), comm, PETSC_ERR_SUP,
+    PetscCheck(p ? sg->axis[p].kind->createDense != NULL : SGTakesMatrices(sg->axis[p].kind), comm, PETSC_ERR_SUP,
                "Direction %" PetscInt_FMT
                " does not suit a mesh beside spectral axes; put the one mesh in direction 0, "
                "and use polynomial axes in place of hats",

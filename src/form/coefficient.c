@@ -113,7 +113,7 @@ PetscErrorCode SGCheckMeshOperand(SGSpace space, PetscInt operand)
   PetscCheck(!space->hasCoordinates, space->comm, PETSC_ERR_SUP,
              "This needs a DMSG with a mesh; call DMSGSetAxisMatrices(), or use the functions that take coordinates");
   PetscCheck(
-      operand != DMSG_GRADIENT && (p < 0 || p >= space->dim || !SGIsMesh(space->axis[p]->kind)), space->comm,
+      operand != DMSG_GRADIENT && (p < 0 || p >= space->dim || !SGTakesMatrices(space->axis[p]->kind)), space->comm,
       PETSC_ERR_ARG_INCOMP,
       "A mesh has no coordinates for a gradient, a derivative or a trace; assemble those into its own factor, and "
       "name only the other directions, one at a time");

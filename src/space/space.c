@@ -53,7 +53,7 @@ PetscErrorCode SGSpaceCreate(MPI_Comm comm, SGLevelSet set, const SGAxis axis[],
   (*space)->orthogonal = (PetscBool)(orthogonal == set->dim);
   (*space)->orthonormal = (PetscBool)(orthonormal == set->dim);
   (*space)->hasCoordinates = (PetscBool)(withCoordinates == set->dim);
-  if (orthonormal && orthonormal == set->dim - 1 && SGIsMesh(axis[0]->kind))
+  if (orthonormal && orthonormal == set->dim - 1 && SGTakesMatrices(axis[0]->kind))
     PetscCall(SGFieldsCreate(*space, &(*space)->fields));
   (*space)->oneBasis = (PetscBool)(!orthogonal || (*space)->fields);
   if ((*space)->oneBasis) (*space)->gensys = increments;

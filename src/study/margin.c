@@ -10,11 +10,6 @@ static int CompareCandidates(const void *first, const void *second)
                                 : (int)(a->direction - b->direction);
 }
 
-static PetscBool Offers(SGAxis axis, PetscInt level)
-{
-  return (PetscBool)(level <= axis->levels && (!axis->kind->offers || axis->kind->offers(axis, level)));
-}
-
 /* Each candidate is met once, from its parent in its last refined direction. A block beyond its axis's last level is no
    candidate, but part of the error. */
 static PetscErrorCode Collect(const SGNorms *norms, SGSpace space, PetscSegBuffer buffer, SGMargin *margin,
@@ -26,7 +21,7 @@ static PetscErrorCode Collect(const SGNorms *norms, SGSpace space, PetscSegBuffe
   PetscInt levels[SG_MAX_DIM], finest[SG_MAX_DIM] = {0};
 
   PetscFunctionBegin;
-  for (PetscInt p = 0; p < set->dim; p++) finest[p] = set->top[p] + Offers(space->axis[p], set->top[p] + 1);
+  for (PetscInt p = 0; p < set->dim; p++) finest[p] = set->top[p] + SGAxisOffers(space->axis[p], set->top[p] + 1);
   for (PetscInt block = 0; block < set->blocks; block++) {
     SGLevelSetGetLevels(set, block, levels);
     margin->energy += norms->own[block] * SGBlockQuotient(model, levels);

@@ -61,11 +61,12 @@ static PetscErrorCode ListSurroundings(SGSpace space, PetscSegBuffer list)
     SGLevelSetGetLevels(set, b, levels);
     PetscCall(ListLevels(list, set->dim, levels, Reach(space, levels)));
     for (PetscInt p = last; p < set->dim; levels[p++]--) {
-      if (++levels[p] > space->axis[p]->levels || SGLevelSetFind(set, levels) >= 0) continue;
+      if (!SGAxisOffers(space->axis[p], ++levels[p]) || SGLevelSetFind(set, levels) >= 0) continue;
       const PetscInt reach = Reach(space, levels);
 
       PetscCall(ListLevels(list, set->dim, levels, reach));
-      if ((b && (p != last || set->start[b + 1] - set->start[b] > 1)) || levels[p] == space->axis[p]->levels) continue;
+      if ((b && (p != last || set->start[b + 1] - set->start[b] > 1))) continue;
+      if (!SGAxisOffers(space->axis[p], levels[p] + 1)) continue;
       levels[p]++;
       PetscCall(ListLevels(list, set->dim, levels, PetscMax(reach - 2, 1)));
       levels[p]--;
@@ -79,7 +80,7 @@ static PetscErrorCode CreateLarger(const SGSolution *solution, SGSolution *large
   const SGSpace space = ((DM_SG *)solution->dm->data)->space;
   PetscSegBuffer list;
   PetscInt *levels;
-  size_t count;
+  SGSegmentCount count;
 
   PetscFunctionBegin;
   PetscCall(PetscSegBufferCreate((size_t)space->dim * sizeof(PetscInt), (size_t)space->set->blocks, &list));

@@ -34,31 +34,18 @@ static PetscErrorCode ChooseSet(DM dm, const SGAxis axis[], SGLevelSet *set)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static double CountUnknowns(DM dm, const SGAxis axis[], SGLevelSet set)
-{
-  double unknowns = 0;
-
-  for (PetscInt b = 0; b < set->blocks; b++) {
-    PetscInt levels[SG_MAX_DIM];
-    double size = 1;
-
-    SGLevelSetGetLevels(set, b, levels);
-    for (PetscInt p = 0; p < dm->dim; p++) size *= (double)axis[p]->gensys.size[levels[p]];
-    unknowns += size;
-  }
-  return unknowns;
-}
-
 /* Each level repeats the functions of those below, so a set may have more unknowns than the finest levels alone. */
 static PetscBool FullProductIsSmaller(DM dm, const SGAxis axis[], SGLevelSet set)
 {
+  SGExtent extent[SG_MAX_DIM];
   double full = 1;
 
   for (PetscInt p = 0; p < dm->dim; p++) {
     if (!axis[p]->choosesBase) return PETSC_FALSE;
+    extent[p] = axis[p]->gensys;
     full *= (double)SGFinestSize(axis[p]);
   }
-  return (PetscBool)(full < CountUnknowns(dm, axis, set));
+  return (PetscBool)(full < SGCountUnknowns(set, extent));
 }
 
 PetscErrorCode DMSGReleaseLevels(DM dm, SGAxis axis[], SGLevelSet *set)

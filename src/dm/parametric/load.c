@@ -118,7 +118,7 @@ static PetscErrorCode TabulateOthers(const SGDiscretisation *on, PetscInt test, 
   for (PetscInt p = 0; p < on->space->dim; p++) {
     const SGAxis axis = on->space->axis[p];
 
-    if (SGIsMesh(axis->kind)) continue;
+    if (SGTakesMatrices(axis->kind)) continue;
     user->direction = p;
     if (SGTraceDirection(test) == p) PetscCall(TabulateTrace(on, SGOperandTake(test, p), user, table->level[p][1]));
     else
@@ -137,7 +137,7 @@ static PetscErrorCode AddProducts(const SGDiscretisation *on, PetscInt test, Pet
   for (user->index = 0; user->index < terms; user->index++) {
     SGCallAll(space->comm, TabulateOthers(on, test, user, table));
     for (PetscInt p = 0; p < space->dim; p++)
-      if (SGIsMesh(space->axis[p]->kind))
+      if (SGTakesMatrices(space->axis[p]->kind))
         PetscCall(TabulateMesh(space->axis[p], space->set->top[p], *loads++, table->level[p]));
     PetscCall(SGTableExpand(on->layout, table, SG_PRODUCT, 1, work[user->index > 0]));
     if (user->index) SGCombineInto(on->layout->localSize, 1, work[1], 1, work[0]);
@@ -164,7 +164,8 @@ PetscErrorCode DMSGAddMeshLoad(DM dm, PetscInt test, PetscInt terms, const Vec l
   SGCheckPointer(loads);
   for (PetscInt t = 0, k = 0; t < terms; t++)
     for (PetscInt p = 0; p < dm->dim; p++)
-      if (SGIsMesh(on.space->axis[p]->kind)) PetscCall(SGCheckMeshVector(on.space->axis[p], loads[k++], "loads"));
+      if (SGTakesMatrices(on.space->axis[p]->kind))
+        PetscCall(SGCheckMeshVector(on.space->axis[p], loads[k++], "loads"));
   SGCheckVector(on.layout, b);
   SGEndChecks();
   if (!terms) PetscFunctionReturn(PETSC_SUCCESS);

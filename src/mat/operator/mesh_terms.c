@@ -10,7 +10,7 @@ static PetscErrorCode CheckMatrices(SGSpace space, PetscInt terms, const Mat mat
     for (PetscInt p = 0; p < space->dim; p++) {
       const SGAxis axis = space->axis[p];
 
-      if (!SGIsMesh(axis->kind)) continue;
+      if (!SGTakesMatrices(axis->kind)) continue;
       const Mat given = matrices[k++] ? matrices[k - 1] : axis->settings.mass;
       PetscCheck(given, space->comm, PETSC_ERR_ARG_NULL,
                  "Matrix %" PetscInt_FMT " is NULL, and its axis has no mass matrix; pass one to DMSGSetAxisMatrices()",
@@ -37,7 +37,7 @@ static PetscErrorCode Integrate(SGSpace space, PetscInt test, PetscInt trial, SG
     const SGTake take[] = {SGOperandTake(test, p), SGOperandTake(trial, p)};
     const PetscInt top = space->set->top[p];
 
-    if (SGIsMesh(axis->kind)) continue;
+    if (SGTakesMatrices(axis->kind)) continue;
     user->direction = p;
     SGRangeInitialize(&user->range);
     if (user->f) PetscCall(SGFactorIntegrate(axis, top, take[0], take[1], SGCallUserFactor, user, &factor[p]));
@@ -63,7 +63,7 @@ static PetscErrorCode CreateTerms(SGSpace space, PetscInt test, PetscInt trial, 
     PetscErrorCode code = SGShareErrorCode(space->comm, Integrate(space, test, trial, user, factor, &weight));
 
     for (PetscInt p = 0; p < space->dim && !code; p++)
-      if (SGIsMesh(space->axis[p]->kind)) code = SGFactorFromMatrix(space->axis[p], *matrices++, &factor[p]);
+      if (SGTakesMatrices(space->axis[p]->kind)) code = SGFactorFromMatrix(space->axis[p], *matrices++, &factor[p]);
     if (!code) PetscCall(SGTermListAppendFactors(list, space->dim, factor, weight));
     for (PetscInt p = 0; p < space->dim; p++) PetscCall(SGFactorDestroy(&factor[p]));
     PetscCall(code);

@@ -12,7 +12,7 @@ PetscErrorCode SGOperatorGet(Mat A, Mat_SGOperator **op)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGOperatorForget(Mat_SGOperator *op)
+static PetscErrorCode Forget(Mat_SGOperator *op)
 {
   PetscFunctionBegin;
   for (int k = 0; k < 2; k++) {
@@ -31,7 +31,7 @@ PetscErrorCode SGOperatorChanged(Mat A)
   PetscBool symmetric = SGTermListIsSymmetric(&op->list);
 
   PetscFunctionBegin;
-  PetscCall(SGOperatorForget(op));
+  PetscCall(Forget(op));
   for (PetscInt p = 0; p < op->on.space->dim; p++)
     symmetric = op->on.space->axis[p]->symmetric ? symmetric : PETSC_FALSE;
   PetscCall(MatSetOption(A, MAT_SYMMETRIC, symmetric));
@@ -260,7 +260,7 @@ static PetscErrorCode MatDestroy_SGOperator(Mat A)
   Mat_SGOperator *op = A->data;
 
   PetscFunctionBegin;
-  PetscCall(SGOperatorForget(op));
+  PetscCall(Forget(op));
   PetscCall(SGTermListDestroy(&op->list));
   PetscCall(PetscFree(A->data));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -89,7 +89,6 @@ PETSC_INTERN PetscErrorCode SGOperatorAppendGeneral(Mat_SGOperator *op, PetscInt
                                                     const SGCoefficient *coefficient, PetscScalar scale);
 
 PETSC_INTERN PetscErrorCode SGOperatorChanged(Mat A);
-PETSC_INTERN PetscErrorCode SGOperatorForget(Mat_SGOperator *op);
 
 /* On a mapped domain, turns the constant coefficients into general terms. The matrix stays the same. Collective. */
 PETSC_INTERN PetscErrorCode SGOperatorPullBack(Mat_SGOperator *op);
