@@ -93,7 +93,7 @@ PetscErrorCode SGChecksEnd(void)
 
 PetscErrorCode SGShareErrorCode(MPI_Comm comm, PetscErrorCode code)
 {
-  int worst = (int)code;
+  int worst = (int)code < 0 ? PETSC_ERR_LIB : (int)code; /* petsc4py has -1 for an exception that is pending here */
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_INT, MPI_MAX, comm));
