@@ -8,7 +8,7 @@
 set -euo pipefail
 source "$(dirname "$0")/environment.sh"
 
-folders=(include src examples tests bench scripts)
+folders=(include src examples tests bench scripts python)
 
 # The compilers and the tests touch fresh memory all the time, which takes fewer faults in large pages.
 export GLIBC_TUNABLES=glibc.malloc.hugetlb=1
@@ -82,7 +82,8 @@ for check; do
 done
 install_packages ninja-build g++ git file dpkg-dev clang clang-format clang-tidy flake8 mypy gmsh \
   libpetsc3.18-dev-examples libpetsc-real3.18-dbg python3-dolfinx-real \
-  libpetsc64-real-dev libslepc-real-dev python3-petsc4py-real python3-numpy python3-scipy python3-matplotlib
+  libpetsc64-real-dev libslepc-real-dev python3-petsc4py-real python3-numpy python3-scipy python3-matplotlib \
+  python3-petsc4py-64-real python3-slepc4py-real python3-dev python3-pip python3-venv
 
 # Beside other checks, clang-tidy runs in the background, in the time that they leave a core idle.
 if (($# > 1)) && [[ " $* " == *" tidy "* ]]; then

@@ -75,17 +75,6 @@ petscsg_add_test(progress RANKS 2 COMMAND ${adaptive} -dm_sg_dim 3 -sg_progress 
 set_tests_properties(progress.np2 PROPERTIES PASS_REGULAR_EXPRESSION " s\\] adaptive unknowns: 7\n")
 set_property(TEST progress.np2 APPEND PROPERTY FAIL_REGULAR_EXPRESSION "CMake Error")
 
-# Debian has petsc4py for 32-bit indices only, and an interpreter cannot load a sanitised library.
-if(EXISTS ${PETSC_LIBDIR}/python3/dist-packages/petsc4py AND NOT PETSCSG_SANITIZE)
-  set(python env PYTHONPATH=${PETSC_LIBDIR}/python3/dist-packages ${PETSCSG_PYTHON}
-             ${PROJECT_SOURCE_DIR}/examples/poisson.py -dll_append $<TARGET_FILE:petscsg>)
-  petscsg_add_test(petsc4py RANKS 1 2 COMMAND ${python}
-                   EXPECT unknowns>=7937 iterations<=8 error_centre<=2e-4 assembled_iterations<=35 assembled_error<=1e-6)
-  petscsg_add_test(petsc4py_stopped RANKS 2 COMMAND ${python} -ksp_type gcr -ksp_max_it 1 FAILS "DIVERGED_MAX_IT after 1")
-  petscsg_add_test(petsc4py_rounding RANKS 1 COMMAND ${python} -ksp_rtol 1e-200 -ksp_atol 0 -ksp_max_it 20
-                   EXPECT error_centre<=2e-4 assembled_error<=1e-10)
-endif()
-
 petscsg_add_script_test(plotting ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/plotting.py ${MPIEXEC_EXECUTABLE} -n 2
                         $<TARGET_FILE:example_poisson>)
 set_tests_properties(plotting PROPERTIES LABELS packaging)

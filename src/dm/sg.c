@@ -58,7 +58,11 @@ static PetscErrorCode DMCreateMassMatrix_SG(DM dm, DM other, Mat *M)
 
 static PetscErrorCode CopySettings(DM dm, DM copy)
 {
+  PetscObject owner; /* with which the Python package keeps the contexts of the callbacks alive */
+
   PetscFunctionBegin;
+  PetscCall(PetscObjectQuery((PetscObject)dm, "DMSGContexts", &owner));
+  PetscCall(PetscObjectCompose((PetscObject)copy, "DMSGContexts", owner));
   PetscCall(DMSetType(copy, DMSG));
   PetscCall(DMSetDimension(copy, dm->dim));
   DM_SG *sg = copy->data;

@@ -1,0 +1,14 @@
+# The Python package. An interpreter cannot load a sanitised library.
+set(petsc4py_folder ${PETSC_LIBDIR}/python3/dist-packages)
+if(NOT EXISTS ${petsc4py_folder}/petsc4py OR PETSCSG_SANITIZE)
+  message(STATUS "There is no petsc4py for this build, so the Python package's tests are left out")
+  return()
+endif()
+
+petscsg_add_test(python COMMAND env PYTHONPATH=${PROJECT_BINARY_DIR}/python:${petsc4py_folder} PYTHONDONTWRITEBYTECODE=1
+                                ${PETSCSG_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/python)
+foreach(way wheel git starts)
+  petscsg_add_script_test(python.${way} bash ${CMAKE_CURRENT_SOURCE_DIR}/python/install.sh ${way} ${PROJECT_BINARY_DIR}
+                          ${PETSC_PREFIX} ${PETSCSG_PYTHON})
+  set_tests_properties(python.${way} PROPERTIES LABELS packaging)
+endforeach()
