@@ -52,39 +52,41 @@ static double SweptDirections(SGSpace space)
   return fmin(swept + 1, (double)space->dim);
 }
 
-double SGKrylovStepTime(const Mat_SGOperator *op)
+double SGKrylovTime(const Mat_SGOperator *op, double steps, double perSweep)
 {
   const SGSpace space = op->on.space;
   const double unknowns = (double)space->increments->partition->blockStart[space->set->blocks];
-  double perUnknown = 4 + SweptDirections(space), general = 0;
+  const double swept = SweptDirections(space);
+  /* GMRES keeps up to 30 vectors. */
+  double perUnknown = (SGTermListIsSymmetric(&op->list) ? 3 : 3 + 0.5 * fmin(steps, 30)) + (1 + perSweep) * swept;
+  double stencils = 0;
 
   SGForEachTerm (t, &op->list) {
     double factors = 0;
 
     for (PetscInt p = 0; t->term->value && p < space->dim; p++) factors += t->term->value[p] != NULL;
-    if (t->term->slope) factors = 2 * (double)space->dim;
-    perUnknown += 3 * factors;
-    if (t->term->general) general += pow(3, SweptDirections(space));
+    perUnknown += (t->term->slope ? 4 : 2) * factors * swept / (double)space->dim;
+    if (t->term->general) stencils += pow(3, swept);
   }
-  return 2e4 + perUnknown * unknowns + (general > 0 ? general * CountGenerators(space) : 0);
+  return steps * (2e4 + perUnknown * unknowns + (stencils > 0 ? stencils * CountGenerators(space) : 0));
 }
 
 /* To the generating system and back. */
 static double ConversionTime(SGSpace space)
 {
-  return 2e4 + CountGenerators(space) * (4 + 2 * SweptDirections(space)) + 200 * (double)space->set->blocks;
+  return 2e4 + CountGenerators(space) * (2 + 1.5 * SweptDirections(space)) + 200 * (double)space->set->blocks;
 }
 
 static double SetUpTime(SGSpace space)
 {
-  return 5e5 + 3 * ConversionTime(space) + 1e3 * (double)space->set->blocks;
+  return 1e6 + 6 * ConversionTime(space) + 1e3 * (double)space->set->blocks;
 }
 
 double SGCombiLeastTime(const Mat_SGOperator *op)
 {
   const double steps = SGEstimateSteps((SGMismatch){1, 0}, combinationCondition);
 
-  return SetUpTime(op->on.space) + steps * (SGKrylovStepTime(op) + ConversionTime(op->on.space));
+  return SetUpTime(op->on.space) + SGKrylovTime(op, steps, 0) + steps * ConversionTime(op->on.space);
 }
 
 static double ComponentSize(SGSpace space, const PetscInt levels[])
@@ -102,7 +104,7 @@ static double DirectTime(const SGModelChoice *choice, const SGShape *shape, doub
   return SGCostTime(&shape->cost, choice->steps);
 }
 
-static double KrylovTime(const SGModelChoice *choice, double size)
+static double InnerTime(const SGModelChoice *choice, double size)
 {
   return 3e5 + choice->steps * choice->innerSteps * (2e4 + 50 * size);
 }
@@ -115,7 +117,7 @@ PetscBool SGSolvesDirectly(const SGModelChoice *choice, const SGSumPattern *patt
 
   SGChooseShape(pattern, levels, &shape);
   const double time = DirectTime(choice, &shape, size);
-  return (PetscBool)(time <= KrylovTime(choice, size) || (stalls && size <= MOST_DENSE_ROWS && time < INFINITY));
+  return (PetscBool)(time <= InnerTime(choice, size) || (stalls && size <= MOST_DENSE_ROWS && time < INFINITY));
 }
 
 typedef struct {
@@ -185,10 +187,8 @@ static double Evaluate(Search *search, const SGFit *fit, SGModelChoice *choice)
   choice->steps += keptShare * fmax(search->plainSteps - choice->steps, 0);
   SGFitGetPattern(fit, choice->shift, &pattern);
   const double components = ComponentsTime(search, choice, &pattern);
-  choice->time = SetUpTime(space) + choice->steps * (SGKrylovStepTime(search->op) + ConversionTime(space)) + components;
-  printf("DBG theta %g parts %d steps %.1f comps %.1f conv %.2f step %.2f setup %.1f total %.1f\n",
-         fit->settings.reactionShare, (int)pattern.coupledParts, choice->steps, components / 1e6,
-         ConversionTime(space) / 1e6, SGKrylovStepTime(search->op) / 1e6, SetUpTime(space) / 1e6, choice->time / 1e6);
+  choice->time = SetUpTime(space) + SGKrylovTime(search->op, choice->steps, 0) + choice->steps * ConversionTime(space) +
+                 components;
   return components * SGEstimateSteps((SGMismatch){1, 0}, combinationCondition) / choice->steps;
 }
 

@@ -19,8 +19,9 @@ typedef struct {
   double bytesPerUnknown; /* that a direct solver may take */
 } SGModelChoice;
 
-/* Of a product with the operator and the vector operations of a Krylov step. */
-PETSC_INTERN double SGKrylovStepTime(const Mat_SGOperator *op);
+/* Of so many Krylov steps, with a preconditioner that takes "perSweep" for each unknown and direction that it sweeps.
+ */
+PETSC_INTERN double SGKrylovTime(const Mat_SGOperator *op, double steps, double perSweep);
 /* No model gives a shorter solve. */
 PETSC_INTERN double SGCombiLeastTime(const Mat_SGOperator *op);
 

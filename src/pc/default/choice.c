@@ -31,7 +31,6 @@ static PetscErrorCode GetChoice(PC pc, Choice **choice)
 static PetscErrorCode EstimatePrewavelet(const SGModel *model, const SGWaveSet *waves, double *steps, double *time)
 {
   const SGSpace space = model->on.space;
-  const double unknowns = (double)space->increments->partition->blockStart[space->set->blocks];
   SGMismatch mismatch = SGMeanMismatch(waves, &model->form);
   PetscBool sines = PETSC_TRUE;
   SGFit fit;
@@ -45,7 +44,7 @@ static PetscErrorCode EstimatePrewavelet(const SGModel *model, const SGWaveSet *
     PetscCall(SGFitDestroy(&fit));
   } else if (mismatch.spread > 4) mismatch.spread = 4 * pow(mismatch.spread / 4, 0.6);
   *steps = SGEstimateSteps(mismatch, sines ? 1.35 : space->orthonormal ? 2 : 6);
-  *time = *steps * (SGKrylovStepTime(model->exact) + unknowns * (3 + 2 * fmin((double)space->dim, 6)));
+  *time = SGKrylovTime(model->exact, *steps, 3);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -100,23 +100,19 @@ typedef struct {
   double least, largest, squaredTangents;
 } Ratios;
 
-/* Where one part of a symbol cancels another, a few eigenvalues come near zero. Each costs a step or two, and not what
-   its size suggests. So a ratio has at least this size. */
+/* Where a negative reaction cancels the diffusion, a few eigenvalues come near zero. Each costs a step or two, and not
+   what its size suggests. So a ratio has at least this size. */
 static const double leastRatio = 1e-4;
 
 static void Include(SGSymbol own, SGSymbol model, Ratios *ratios)
 {
-  /* For the same reason, a model with convection is not taken to be off by nearly a right angle. */
-  const double leastCosine = model.imaginary != 0 ? 0.3 : leastRatio;
-  const double square = model.real * model.real + model.imaginary * model.imaginary;
-  const double real = fabs(own.real * model.real + own.imaginary * model.imaginary) / square;
-  const double imaginary = fabs(own.imaginary * model.real - own.real * model.imaginary) / square;
-  const double size = sqrt(real * real + imaginary * imaginary);
+  const double plain = fabs(own.real / model.real), ratio = plain < INFINITY ? fmax(plain, leastRatio) : 1;
+  const double square = PetscSqr(ratio * model.real) + PetscSqr(model.imaginary);
 
-  if (!(size > 0 && size < INFINITY)) return;
-  ratios->least = fmin(ratios->least, fmax(size, leastRatio));
-  ratios->largest = fmax(ratios->largest, size);
-  ratios->squaredTangents += PetscSqr(imaginary / fmax(real, leastCosine * size));
+  ratios->least = fmin(ratios->least, ratio);
+  ratios->largest = fmax(ratios->largest, ratio);
+  if (square > 0) ratios->squaredTangents += PetscSqr(own.imaginary - model.imaginary) / square;
+  else if (own.imaginary != 0) ratios->squaredTangents += 1 / PetscSqr(leastRatio);
 }
 
 static SGMismatch Summarise(const SGWaveSet *waves, Ratios ratios)
@@ -158,7 +154,7 @@ SGMismatch SGMeanMismatch(const SGWaveSet *waves, const SGHelmholtz *form)
 double SGEstimateSteps(SGMismatch mismatch, double condition)
 {
   const double root = sqrt(condition * mismatch.spread), along = (root - 1) / (root + 1);
-  const double across = tan(atan(1.5 * mismatch.tangent) / 2);
+  const double across = tan(atan(1.2 * mismatch.tangent) / 2);
 
   return log(2e8) / -log(1 - (1 - along) * (1 - across));
 }

@@ -19,10 +19,10 @@ typedef struct {
   SGSymbol own[SG_WAVES];
 } SGWaveSet;
 
-/* How far the ratios of two symbols lie apart. */
+/* How far the symbol of the operator is from that of a model. */
 typedef struct {
-  double spread;  /* the largest size over the least */
-  double tangent; /* of their angles from the real axis, as a root mean square */
+  double spread;  /* of the ratios of their real parts: the largest over the least */
+  double tangent; /* the difference of their imaginary parts over the model's size, as a root mean square */
 } SGMismatch;
 
 PETSC_INTERN PetscErrorCode SGWaveSetCreate(const SGProducts *products, SGWaveSet *waves);

@@ -65,10 +65,11 @@ static void Update(const Work *work, PetscInt line)
   ptrdiff_t step = length;
   int any = 0;
 
-  for (PetscInt k = 0; k < c->sides; line /= c->basis[k]->size, step *= c->basis[k++]->size) {
+  for (PetscInt k = 0; k < c->sides; step *= c->basis[k++]->size) {
     const SGSchurBasis *basis = c->basis[k];
     const PetscInt n = basis->size, i = line % n, first = i + 1 + SGOpensPair(basis, i);
 
+    line /= n;
     if (!basis->upper || first == n) continue;
     const double *entry = basis->upper + (size_t)i * n;
     for (ptrdiff_t r = 0; r < length; r += SG_LANES) {

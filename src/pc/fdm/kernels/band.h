@@ -23,10 +23,11 @@ static inline PetscInt SGFoldedRow(PetscInt size, PetscInt node)
  */
 static inline double SGLastPivotNoise(const SGBandSystem *band)
 {
-  double trace = 0, last = 0;
+  const size_t span = 2 * (size_t)band->width + 1;
+  const double last = fabs(band->K[(band->width == 1 ? band->size / 2 : band->size - 1) * span + band->width]);
+  double trace = 0;
 
-  for (PetscInt i = 0; i < band->size; i++)
-    trace += last = fabs(band->K[(size_t)i * (2 * band->width + 1) + band->width]);
+  for (PetscInt i = 0; i < band->size; i++) trace += fabs(band->K[i * span + band->width]);
   return last > 0 ? fmin(128 * DBL_EPSILON * trace / last, 1e-3) : 0;
 }
 

@@ -96,6 +96,40 @@ SG_INLINE void Substitute(const SGBandSystem *system, int parts, PetscInt w, SGR
   }
 }
 
+/* A division takes so long that one chain of them leaves the processor idle. So a tridiagonal system is eliminated from
+   both ends at once, and the two chains meet in the middle row, whose pivot is the last. */
+SG_INLINE SGLanePair EliminateRow(const SGBandSystem *system, SGLanes shift, PetscInt i, int towards, SGLanePair before,
+                                  SGRows pole, SGLanes work[])
+{
+  const double *K = system->K + 3 * (ptrdiff_t)i + 1, *M = system->M + 3 * (ptrdiff_t)i + 1;
+  const SGLanes behind = K[-towards] + shift * M[-towards], diagonal = K[0] + shift * M[0];
+  const SGLanes inverse = InversePivot(diagonal - behind * before.second, diagonal, 1e-15);
+
+  work[2 * (ptrdiff_t)i] = (SGRow(pole, system->order[i]) - behind * before.first) * inverse;
+  work[2 * (ptrdiff_t)i + 1] = (K[towards] + shift * M[towards]) * inverse;
+  return (SGLanePair){work[2 * (ptrdiff_t)i], work[2 * (ptrdiff_t)i + 1]};
+}
+
+static void SolveTridiagonal(const SGBandSystem *system, SGLanes shift, SGRows pole, SGLanes *restrict work)
+{
+  const PetscInt *order = system->order, n = system->size, middle = n / 2;
+  const double *K = system->K + 3 * (ptrdiff_t)middle, *M = system->M + 3 * (ptrdiff_t)middle;
+  SGLanePair down = {{0}, {0}}, up = down;
+
+  for (PetscInt i = 0, j = n - 1; i < middle; i++, j--) {
+    down = EliminateRow(system, shift, i, 1, down, pole, work);
+    if (j > middle) up = EliminateRow(system, shift, j, -1, up, pole, work);
+  }
+  const SGLanes lower = K[0] + shift * M[0], diagonal = K[1] + shift * M[1], upper = K[2] + shift * M[2];
+  SGLanes above = (SGRow(pole, order[middle]) - lower * down.first - upper * up.first) *
+                  InversePivot(diagonal - lower * down.second - upper * up.second, diagonal, system->singular);
+  SGLanes below = SGRow(pole, order[middle]) = above;
+  for (ptrdiff_t i = middle - 1, j = middle + 1; i >= 0; i--, j++) {
+    SGRow(pole, order[i]) = above = work[2 * i] - work[2 * i + 1] * above;
+    if (j < n) SGRow(pole, order[j]) = below = work[2 * j] - work[2 * j + 1] * below;
+  }
+}
+
 SG_INLINE void SolveBundles(const SGBandSystem *system, int parts, PetscInt width, const SGTile *tile)
 {
   for (PetscInt b = 0; b < tile->bundles; b++) {
@@ -110,9 +144,10 @@ SG_KERNEL(SGBandSolve)(const void *context, const SGTile *tile)
 {
   const SGBandSystem *system = context;
 
-  if (system->width == 1) SolveBundles(system, 1, 1, tile);
-  else if (system->width == 2) SolveBundles(system, 1, 2, tile);
-  else SolveBundles(system, 1, system->width, tile);
+  for (PetscInt b = 0; b < tile->bundles && system->width == 1; b++)
+    SolveTridiagonal(system, SGRow(SGTileRows(tile, 0, 1, b), 0), SGTileRows(tile, 1, 1, b), tile->scratch);
+  if (system->width == 2) SolveBundles(system, 1, 2, tile);
+  else if (system->width != 1) SolveBundles(system, 1, system->width, tile);
 }
 
 SG_KERNEL(SGBandSolveComplex)(const void *context, const SGTile *tile)
