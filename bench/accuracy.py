@@ -11,11 +11,12 @@ BOOMERAMG = [
 FULL_GRIDS = {3: [15, 31, 63, 91], 4: [15, 23, 31, 47]}
 TARGET = 1e-4
 
-TEXT = """## Time to an error of 1e-4
+TEXT = """## A sparse grid against a full grid
 
-`bench/accuracy.c`: u = Π sin πx_p, the largest error over each method's own grid points, one rank, assembly included.
+`bench/accuracy.c` solves Poisson's equation for u = Π sin πx_p on one rank, to an error of 1e-4. The error is the
+largest over each method's own grid points, and the time includes the assembly.
 The full grid has second-order differences and CG with BoomerAMG (HMIS, ext+i, one aggressive level). In 4D it would
-need 91⁴ = 69 million unknowns for that error, so the table stops at a grid that misses it. This solution is as smooth
+need 91⁴ = 69 million unknowns for that error, so the table stops at a grid that is coarser. This solution is as smooth
 as a sparse grid could wish.
 
 {table}

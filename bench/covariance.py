@@ -45,7 +45,7 @@ def growth(build: Path) -> str:
              f"{run['seconds']:.3f}", f"{cost[level] / cost[7]:.2f}") for level, run in runs.items()]
     fall = (runs[5]["error_rel"] / runs[8]["error_rel"]) ** (1 / 3)
     return (
-        "The disk with `-kernel one -exact disk` and a coarse size of 10, on one rank. From 2^-5 to 2^-8 the "
+        "The disk runs with `-kernel one -exact disk` and a coarse size of 10, on one rank. From 2^-5 to 2^-8 the "
         f"error falls by {fall:.2f} per halving.\n\n"
         + table(("width", "nodes N", "component unknowns", "error", "seconds", "seconds / (N log N), relative"), rows))
 
@@ -60,9 +60,9 @@ def full_product(build: Path) -> str:
                                 ("solves alone", sparse["seconds_solve"], full["seconds_solve"])):
         rows.append((label, f"{theirs:.2f}", f"{ours:.3f}", f"{theirs / ours:.0f}"))
     return (
-        f"Against the direct solve on the full product (`sgkronecker` with `sgcombi`, {full['unknowns']:.2g} unknowns) "
-        f"on the disk with {sparse['nodes']:,.0f} nodes, on one rank. With a coarse size of 10 the error is "
-        f"{sparse['error_rel']:.1e}; the full one has only the mesh's.\n\n"
+        "The peer here is a direct solve on the full product (`sgkronecker` with `sgcombi`, "
+        f"{full['unknowns']:.2g} unknowns) on the disk with {sparse['nodes']:,.0f} nodes, on one rank. With a coarse "
+        f"size of 10 the error is {sparse['error_rel']:.1e}; the full one has only the mesh's.\n\n"
         + table(("seconds", "full product", "combination", "ratio"), rows))
 
 
@@ -82,8 +82,8 @@ def kernels(build: Path) -> str:
                 run = solve(build, name, width, "-kernel", kernel, "-length", length**power, "-exact", "full")
                 rows.append((name, f"{run['nodes']:,.0f}", kernel, f"{length:.3g}", f"{run['unknowns']:,.0f}",
                              *errors(run), f"{run['seconds']:.2f}"))
-    return ("The default against the full product, for correlation lengths from the domain's size down to two mesh "
-            "widths. The Gaussian's `-length` is the square of that.\n\n"
+    return ("The default is compared with the full product, for correlation lengths from the domain's size down "
+            "to two mesh widths. The Gaussian's `-length` is the square of that.\n\n"
             + table(("domain", "nodes", "kernel", "length", *COLUMNS), rows))
 
 
@@ -93,7 +93,8 @@ def tolerance(build: Path) -> str:
         run = solve(build, "disk", width, "-exact", "disk", "-tolerance", 1e-3)
         rows.append((width, f"{run['nodes']:,.0f}", f"{run['unknowns']:,.0f}", *errors(run),
                      f"{run['seconds']:.2f}"))
-    return ("The disk with `-tolerance 1e-3`, against its formula.\n\n" + table(("width", "nodes", *COLUMNS), rows))
+    return ("With `-tolerance 1e-3`, the disk is compared with its formula.\n\n"
+            + table(("width", "nodes", *COLUMNS), rows))
 
 
 def large(build: Path, width: float = MILLION_WIDTH) -> str:
@@ -114,9 +115,9 @@ def large(build: Path, width: float = MILLION_WIDTH) -> str:
                      "" if error is None else f"{error:.1e}"))
     gain = seconds[2] / seconds[1]
     return (
-        f"The streamed variance on the spanner of `bench/voxels.py`, with {runs[0][2]['nodes']:,.0f} inner nodes. The "
-        f"error is against the low-rank solution. Two ranks are {gain:.2f} times as fast as one, since each "
-        "repeats the input, the coarsening and the factorisations.\n\n"
+        f"The variance is streamed on the spanner of `bench/voxels.py`, with {runs[0][2]['nodes']:,.0f} inner "
+        f"nodes. The error is against the low-rank solution. Two ranks are {gain:.2f} times as fast as one, since "
+        "each repeats the input, the coarsening and the factorisations.\n\n"
         + table(("kernel", "ranks", "unknowns, never stored", "input", "hierarchy and probes", "panels", "all seconds",
                  "peak GB, all ranks", "estimate", "error"), rows))
 
@@ -127,9 +128,9 @@ PARTS: list[Callable[..., str]] = [growth, full_product, kernels, tolerance, lar
 def section(build: Path) -> str:
     introduction = (
         "## Covariances by the combination technique\n\n"
-        "`examples/covariance -ksp_type preonly` on meshes from its `.geo` files. Times cover the hierarchy, the "
-        "choice of the set, the load, the factorisations and the component solves. Errors are relative, over random "
-        "nodes and node pairs.\n")
+        "These are runs of `covariance -ksp_type preonly` on meshes from its `.geo` files. Times cover the "
+        "hierarchy, the choice of the set, the load, the factorisations and the component solves. Errors are "
+        "relative, over random nodes and node pairs.\n")
     return "\n".join([introduction, *(part(build) for part in PARTS)])
 
 

@@ -45,11 +45,13 @@ def solve_row(build: Path, problem: str, level: int) -> list[object]:
 def section(build: Path) -> str:
     return (
         "## Variable coefficients\n\n"
-        "One MatMult on one rank, in Laplacian products on the same space. The first figure is for the Laplacian\n"
+        "The table has the time of a MatMult on one rank in each [form](forms.md#cheaper-forms), as a multiple of the\n"
+        "Laplacian's on the same space. The first figure is for the Laplacian\n"
         "plus a reaction term, the second for a diffusion term, which is d Kronecker products. The coefficient is\n"
         "a product that varies in every direction or, in the last column, a general function.\n\n"
         + table(["d", "J", "unknowns", *FORMS], (product_row(build, *space) for space in SPACES))
-        + "\nWhole runs of `examples/diffusion` in 6D on one rank, to 1e-8, with PETSc's start and the error check.\n\n"
+        + "\nThese are whole runs of `diffusion` in 6D on one rank, to 1e-8, with PETSc's start and the error\n"
+        "check.\n\n"
         + table(["problem", "J", "unknowns", "iterations", "time", "peak memory"],
                 (solve_row(build, *solve) for solve in SOLVES))
     )

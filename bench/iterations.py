@@ -48,7 +48,8 @@ def section(build: Path) -> str:
     histories = {name: history(poisson, options) for name, options in METHODS.items()}
     return (
         "## Iterations on sparse grids\n\n"
-        "`poisson -rhs random` with CG to 1e-8 and the default preconditioner, `sgprewavelet` type `sgs`. κ is from a\n"
+        "These are runs of `poisson -rhs random` with CG to 1e-8 and the default preconditioner, which here is\n"
+        "`sgprewavelet` type `sgs`. The condition number κ is from a\n"
         "second run to 1e-30, so that the Lanczos estimate has converged. The worst figures are over eight problems:\n"
         "α from 1e-4 to 1e4 (equal, graded over the directions, or strong in one) and λ from 0 to 1e8.\n\n"
         + table(header, [row(poisson, dim, level) for dim, level in GRIDS])

@@ -8,14 +8,18 @@ TRIPS = 10
 
 TEXT = """## The sine transform against FFTW, and the exchange against PetscSF
 
-`bench/sine.c`: nanoseconds per unknown to transform a block in all its directions, over a sample of a sparse grid's
-largest blocks, and in brackets the ratio to ours. FFTW measures its plans, which is not timed, and leaves out the
+These two parts are written by hand, because the libraries that could replace them are slower here.
+
+`bench/sine.c` measures the nanoseconds per unknown to transform a block in all its directions, over a sample of a
+sparse grid's largest blocks. The ratio to ours is in brackets.
+FFTW measures its plans, which is not timed, and leaves out the
 scaling and the order of the modes. It vectorises only its Fourier transforms. The last column is the faster of a real
 one and a complex one of half the size, without the passes that would make a sine transform of it.
 
 {sine}
-`bench/exchange.c`, on two ranks: microseconds, ours / a PetscSF's with the same graph, to fetch the ghosts and send
-them back. A solve makes about {trips} such trips. Listing the PetscSF's graph, unknown by unknown, is not timed, and
+`bench/exchange.c` measures the microseconds on two ranks to fetch the ghosts, which are copies of another rank's
+unknowns, and to send them back. A cell has ours, and then that of a PetscSF with the same graph.
+A solve makes about {trips} such trips. Listing the PetscSF's graph, unknown by unknown, is not timed, and
 our set-up for Gauss–Seidel includes all its other lists.
 
 {exchange}"""

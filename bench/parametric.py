@@ -22,9 +22,10 @@ def variance(build: Path) -> str:
         rows.append([name, f"{found[f'{key}_count']:,.0f}", "1e-4", f"{seconds:.0f} (extrapolated)",
                      f"{seconds / ours:.0f}"])
     return (
-        "Time to a relative error of 1e-4 in the variance field of `examples/parametric`, with 20 modes on 256² cells\n"
-        "and one rank, from the assembled matrices on. Galerkin and Smolyak's Gauss–Legendre collocation each take\n"
-        "the first set Σ k_m ln(2/|a_m|) ≤ q that meets it. All solve on the one mesh by CG with CHOLMOD's factor of\n"
+        "This is the time to a relative error of 1e-4 in the variance field of `examples/parametric`, with 20 random\n"
+        "parameters on 256² cells and one rank, from the assembled matrices on. Galerkin and Smolyak's Gauss–Legendre\n"
+        "collocation each take the first set Σ k_m ln(2/|a_m|) ≤ q that meets it.\n"
+        "All solve on the one mesh by CG with CHOLMOD's factor of\n"
         "the mean, to 1e-6, or to 1e-7 for collocation, whose weights magnify errors. The sampling methods solve for\n"
         f"one vector at a time, which takes {1e3 * found['sample_seconds']:.0f} ms a lattice point, against "
         f"{1e3 * found['refactor_seconds']:.0f} ms with a new factor.\n"
@@ -38,7 +39,7 @@ def adaptive(build: Path) -> str:
     found = measure(build / "examples" / "parametric", "-cells", 256, "-modes", 100, "-tolerance", 2e-3, ranks=2)
     seconds = time.perf_counter() - start
     root = math.sqrt(found["energy"])
-    return ("`parametric -cells 256 -modes 100 -tolerance 2e-3` on two ranks, with assembly and start-up:\n\n"
+    return ("This is `parametric -cells 256 -modes 100 -tolerance 2e-3` on two ranks, with assembly and start-up:\n\n"
             + table(["Unknowns", "√energy", "Its limit for all modes and no mesh error", "Seconds"],
                     [[f"{found['unknowns']:,.0f}", f"{root:.7f}", LIMIT, f"{seconds:.1f}"]]))
 
@@ -50,8 +51,8 @@ def heat(build: Path) -> str:
         direct = measure(build / "bench" / "mesh_sums", "-cells", cells, "-ksp_type", "preonly")
         ratios = [run["seconds"] / run["stepping"] for run in (found, direct)]
         rows.append([f"{(cells - 1)**2:,}", f"{found['stepping']:.3f}", *(f"{ratio:.1f}" for ratio in ratios)])
-    return ("The heat equation with 64 implicit Euler steps as one `sgkronecker` system, with its set-up, on one\n"
-            "rank. Plain stepping factors once, by the faster of CHOLMOD and PETSc's Cholesky.\n\n"
+    return ("Here 64 implicit Euler steps of the heat equation are one `sgkronecker` system, timed with its set-up\n"
+            "on one rank. Plain stepping factors once, by the faster of CHOLMOD and PETSc's Cholesky.\n\n"
             + table(["Nodes", "Stepping, seconds", "Default (GMRES), over that", "`preonly`, over that"], rows))
 
 
@@ -61,7 +62,7 @@ def lyapunov(build: Path) -> str:
         found = measure(build / "bench" / "mesh_sums", "-lyapunov", "-cells", cells, ranks=2)
         rows.append([f"{(cells - 1)**2:,}", f"{found['unknowns']:,.0f}", f"{found['iterations']:.0f}",
                      f"{found['seconds']:.1f}"])
-    return ("K X M + M X K = f fᵀ on the default sparse product of two meshes, to 1e-8 on two ranks:\n\n"
+    return ("This solves K X M + M X K = f fᵀ on the default sparse product of two meshes, to 1e-8 on two ranks:\n\n"
             + table(["Nodes", "Unknowns", "Iterations", "Seconds"], rows))
 
 

@@ -5,7 +5,8 @@ from common import measure, table
 
 TEXT = """## The partition on many ranks
 
-Computed, not run: `bench/partition.c` builds the real partition of d = 6, J = 14 ({unknowns:,.0f} unknowns).
+These figures are computed, with no parallel run. [Architecture](architecture.md#glossary) defines groups and fibres.
+`bench/partition.c` builds the real partition of d = 6, J = 14 ({unknowns:,.0f} unknowns).
 Imbalance is the most unknowns that a rank holds in any group of directions, over the mean. Traffic is what a rank
 receives in one MatMult, counting the little that it sends itself.
 

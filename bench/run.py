@@ -5,12 +5,25 @@ import importlib
 import os
 import re
 import subprocess
+import textwrap
 from pathlib import Path
 
 from common import FIGURES, ROOT
 
 PAGE = ROOT / "docs" / "performance.md"
-LEADING = ["iterations", "speed", "scaling", "partition", "accuracy", "tutorials", "covariance"]
+# Comparisons with other methods come first, and the library's insides last.
+LEADING = ["axes", "accuracy", "tutorials", "rough", "box_meshes", "parametric", "covariance", "operators", "forms",
+           "iterations", "sides", "speed", "scaling", "partition"]
+INTRODUCTION = """# Performance
+
+This page compares the library with other methods, and shows how its costs grow. The [gallery](gallery.md) has the
+times of whole programs, and [Limits](limits.md#what-is-slow) says in words what is slow. Throughout, d is the
+dimension and J the [level](dmsg.md#terms) of a sparse grid, whose axes are hats unless others are named.
+
+`bench/run.py` builds the benchmarks and writes this page, and `bench/run.py NAME` redoes the section that
+`bench/NAME.py` makes. Each ratio compares timings from one run, with one thread per rank.
+
+"""
 
 
 def section_names() -> list[str]:
@@ -22,13 +35,15 @@ def introduction() -> str:
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     gigabytes = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGESIZE") / 2**30
     petsc = subprocess.run(["pkg-config", "--modversion", "PETSc"], stdout=subprocess.PIPE, text=True).stdout.strip()
-    return (
-        "# Performance\n\n"
-        "`bench/run.py` builds the benchmarks and writes this page; `bench/run.py NAME` redoes the section that\n"
-        "`bench/NAME.py` makes. Each ratio compares timings from one run, with one thread per rank.\n\n"
-        f"Machine: {processor.group(1) if processor else 'unknown processor'}, {os.cpu_count()} cores, "
-        f"{gigabytes:.0f} GiB; PETSc {petsc} with OpenBLAS.\n"
-    )
+    return (f"{INTRODUCTION}Machine: {processor.group(1) if processor else 'unknown processor'}, "
+            f"{os.cpu_count()} cores, {gigabytes:.0f} GiB; PETSc {petsc} with OpenBLAS.\n")
+
+
+def wrap(section: str) -> str:
+    """Breaks the prose into lines, and leaves headings, tables and pictures as they are."""
+    paragraphs = section.strip().split("\n\n")
+    return "\n\n".join(text if text[0] in "#|!" else textwrap.fill(text, 120, break_on_hyphens=False)
+                       for text in paragraphs) + "\n"
 
 
 def main() -> None:
@@ -46,7 +61,7 @@ def main() -> None:
     parts = re.split(r"\n<!-- (\w+) -->\n", PAGE.read_text() if PAGE.exists() else "")
     sections = dict(zip(parts[1::2], parts[2::2]))
     for name in options.sections or names:
-        sections[name] = importlib.import_module(name).section(options.build.resolve()).strip() + "\n"
+        sections[name] = wrap(importlib.import_module(name).section(options.build.resolve()))
         print(sections[name], flush=True)
         PAGE.write_text(introduction() + "".join(f"\n<!-- {n} -->\n{sections[n]}" for n in names if n in sections))
 

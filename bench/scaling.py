@@ -30,7 +30,7 @@ def section(build: Path) -> str:
         largest.append([f"{dim}, {level}", f"{result['unknowns']:,.0f}", ranks, f"{result['iterations']:.0f}",
                         f"{result['solve']:.1f} s", f"{result['bytes'] / 1e9:.2f} GB"])
     return (
-        "## Growth with size\n\nThe same solves on fresh memory, on one rank unless stated. Growth is from\n"
+        "## Growth with size\n\nThese are the same solves on fresh memory, on one rank unless stated. Growth is from\n"
         "the first grid to the last, medians of three runs, as a rate per tenfold size. The first grids fit the\n"
         "last-level cache in part, and some of the last take one more iteration.\n\n"
         + table(["d", "J", "unknowns", "time per unknown", "memory per unknown"], growth)

@@ -29,15 +29,17 @@ def sine_row(program: Path, dim: int, level: int) -> list[object]:
 def section(build: Path) -> str:
     program = build / "bench" / "small_blocks"
     return (
-        "## Small blocks\n\n"
-        "A chain of coupled oscillators on `hermite` axes, where every block is one unknown, on one rank and in\n"
-        "processor time. A product is the best of 30; AIJ is the same matrix, assembled in the same order. The\n"
+        "## Products and set-up on spectral axes\n\n"
+        "The matrix is that of a chain of coupled oscillators on `hermite` axes, where every block is one unknown.\n"
+        "Times are on one rank and in processor time. A product is the best of 30.\n"
+        "AIJ is the same matrix, assembled in the same order. The\n"
         "set-up runs from `DMSGCreate()` through the terms to the end of the first product, and is counted in\n"
         "products: the first time, and the best of two more. The memory includes two vectors.\n\n"
         + table(["d", "J", "unknowns", "product per unknown", "over AIJ's", "set-up", "again", "bytes per unknown"],
                 chain_rows(program))
-        + "\nThe Poisson problem for a product of sines on `polynomial` axes, from `DMSGCreate()` to the end of CG at\n"
-        "1e-8, as the best of 30. The first solve of a process also loads code and PETSc's packages.\n\n"
+        + "\nThe next table times the Poisson problem for a product of sines on `polynomial` axes, from\n"
+        "`DMSGCreate()` to the end of CG at 1e-8, as the best of 30. The first solve of a process also loads code\n"
+        "and PETSc's packages.\n\n"
         + table(["d", "J", "unknowns", "iterations", "the DMSG", "the whole solve", "the first time"],
                 (sine_row(program, *space) for space in SINES))
     )

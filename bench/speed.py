@@ -11,17 +11,18 @@ TIMES = ["axpy", "matmult", "pcapply", "solve", "solve_again"]
 
 TEXT = """## Products and solves on sparse grids
 
-`bench/solve.c`, the Laplacian in prewavelets; medians of {runs} runs. Costs are in VecAXPYs of the same length. A solve
+`bench/solve.c` times the Laplacian in prewavelets. A cost is a multiple of the time of a VecAXPY of the same length,
+and is written as a multiple of d. Figures are medians of {runs} runs. A solve
 is CG to 1e-8 and includes making the DM, the matrix, the vectors and the preconditioner. It is timed on fresh memory
 and again on memory that the process already has. The difference is page faults, which on a virtual machine are dear
 and vary several times over. Peak memory is the growth of the resident set, in vectors.
 
 {serial}
-In two and three dimensions every unknown is swept in nearly every direction. In more, many poles have one unknown and
-cost nothing.
+In two and three dimensions every unknown is swept in nearly every direction. In more, many
+[poles](architecture.md#glossary) have one unknown and cost nothing.
 
-Speed-up on two ranks, and then what the machine allows: the throughput of two one-rank jobs. `bench/bandwidth.c` starts
-their VecAXPYs at the same moment.
+The next table has the speed-up on two ranks. Its last two columns show what the machine allows, which is the throughput
+of two one-rank jobs. `bench/bandwidth.c` starts their VecAXPYs at the same moment.
 
 {parallel}
 A product gains least. Moving an unknown to another core costs more than sweeping it, so the partition moves few; the

@@ -94,7 +94,8 @@ def section(build: Path) -> str:
     timings = {case: time_case(case, build) for case in CASES}
     return (
         "## PETSc's tutorials\n\n"
-        "The ksp tutorials, compiled unchanged, with GMRES to 1e-8 on one rank. A cell has the seconds of `PCSetUp`\n"
+        "The ksp tutorials are compiled unchanged, and run with GMRES to 1e-8 on one rank.\n"
+        "A cell has the seconds of `PCSetUp`\n"
         "plus `KSPSolve` from `-log_view`, and the iterations. Tuned hypre uses HMIS, ext+i and one aggressive level.\n"
         "The two routes are sggensys with `-pc_sggensys_route`; left to choose, it takes the route `fdm` here.\n\n"
         + table(["problem", *METHODS], [[case.title, *(t.get(m, "no DM") for m in METHODS)]
