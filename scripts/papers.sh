@@ -14,7 +14,7 @@ cat > docs/papers.md <<END
 
 \`scripts/papers.sh\` writes this page. The tests assert every entry to 1% or to the digits printed, and Griebel and
 Hullmann's numbers of unknowns exactly. The papers are listed in [mathematics.md](mathematics.md). Hartmann and Pflaum's
-variable-coefficient tables are in [forms.md](forms.md), and Harbrecht and Zaspel's examples in
+variable-coefficient tables are in [quadrature.md](quadrature.md), and Harbrecht and Zaspel's examples in
 [performance.md](performance.md).
 
 ## Condition numbers for the Laplacian
