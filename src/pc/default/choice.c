@@ -9,6 +9,10 @@
 
 static const char key[] = "SGDefaultChoice";
 
+/* The steps of sgprewavelet are estimated too low where coefficients jump, and grow with the level. So sgmodel is taken
+   up to this multiple of its estimated time. */
+static const double allowance = 1.25;
+
 /* It is composed with the PC, whose set-up and view it wraps. */
 typedef struct {
   PetscErrorCode (*setUp)(PC), (*view)(PC, PetscViewer); /* the type's own */
@@ -60,7 +64,7 @@ static PetscErrorCode Compare(PC pc, const SGModel *model, Choice *choice, SGMod
   PetscCall(SGWaveSetCreate(&products, &waves));
   PetscCall(EstimatePrewavelet(model, &waves, &prewavelet[0], &prewavelet[1]));
   PetscCallMPI(MPI_Bcast(prewavelet, 2, MPI_DOUBLE, 0, op->on.space->comm));
-  int hopeless = SGCombiLeastTime(op) > prewavelet[1];
+  int hopeless = SGCombiLeastTime(op) > allowance * prewavelet[1];
   PetscCallMPI(MPI_Bcast(&hopeless, 1, MPI_INT, 0, op->on.space->comm));
   if (!hopeless) PetscCall(SGCombiChooseFastest(pc, op, &waves, combi));
   PetscCall(SGWaveSetDestroy(&waves));
@@ -72,7 +76,7 @@ static PetscErrorCode Compare(PC pc, const SGModel *model, Choice *choice, SGMod
   else
     PetscCall(PetscSNPrintf(choice->reason, sizeof choice->reason, "it should take about %.0f steps, %s", prewavelet[0],
                             hopeless ? "which sgmodel cannot beat" : "and sgmodel would need too much memory"));
-  if (combi->time > prewavelet[1]) combi->time = INFINITY;
+  if (combi->time > allowance * prewavelet[1]) combi->time = INFINITY;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,6 +182,7 @@ static PetscErrorCode SetUp(PC pc)
   }
   choice->fingerprint = 0;
   PetscCall(SetType(pc, type ? type : model.time < INFINITY ? PCSG_MODEL : PCSG_PREWAVELET));
+  PetscCall(PetscInfo(pc, "Chose %s: %s\n", ((PetscObject)pc)->type_name, choice->reason));
   if (model.time < INFINITY) SGCombiAdoptChoice(pc, &model);
   if (pc->ops->setup != SetUp) {
     choice->setUp = pc->ops->setup;

@@ -76,7 +76,7 @@ static void FindShares(const SGFit *fit, const Group group[], PetscInt q, double
 static PetscErrorCode FindWeight(SGFit *fit, const Group group[], PetscInt q)
 {
   const SGProducts *products = fit->products;
-  double share[SG_MAX_DIM + 1], plain = 0, least = INFINITY;
+  double share[SG_MAX_DIM + 1], plain = fit->settings.plainShare, least = INFINITY, variation = 0;
 
   PetscFunctionBegin;
   FindShares(fit, group, q, share);
@@ -85,7 +85,7 @@ static PetscErrorCode FindWeight(SGFit *fit, const Group group[], PetscInt q)
     const SGProfile *profile = SGProductProfile(t, q);
 
     if (!IsLeading(products, group, t) || share[g] == 0) continue;
-    const double multiple = share[g] * MeanWithout(t, q) / group[g].total;
+    const double multiple = (1 - fit->settings.plainShare) * share[g] * MeanWithout(t, q) / group[g].total;
     if (!profile) plain += multiple;
     if (!profile) continue;
     if (!fit->weight[q]) PetscCall(PetscCalloc2(1, &fit->weight[q], products->count + 1, &fit->blend[q]));
@@ -95,9 +95,10 @@ static PetscErrorCode FindWeight(SGFit *fit, const Group group[], PetscInt q)
   if (!fit->weight[q]) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt i = 0; i < SG_PLACES; i++) least = fmin(least, fit->weight[q]->at[i] + plain);
   plain += fmax(leastWeight - least, 0) + (least < 0 ? -least : 0);
-  for (PetscInt i = 0; i < SG_PLACES; i++) fit->weight[q]->at[i] += plain;
+  for (PetscInt i = 0; i < SG_PLACES; i++) variation = fmax(variation, fabs((fit->weight[q]->at[i] += plain) - 1));
   fit->weight[q]->mean = 1;
   fit->blend[q][products->count] = plain;
+  if (variation < fit->settings.leastVariation) PetscCall(PetscFree2(fit->weight[q], fit->blend[q]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -106,7 +107,7 @@ static PetscBool IsUnlike(const SGFit *fit, const SGProduct *t, PetscInt q)
 {
   const SGProfile *profile = SGProductProfile(t, q), *weight = fit->weight[q];
 
-  if (SGProductIsActive(t, q) || (!profile && !weight)) return PETSC_FALSE;
+  if (SGProductIsActive(t, q) || fit->settings.averaged[q] || (!profile && !weight)) return PETSC_FALSE;
   for (PetscInt i = 0; i < SG_PLACES; i++) {
     const double own = SGProfileAt(profile, i);
 
@@ -161,7 +162,8 @@ PetscErrorCode SGFitCreate(const SGProducts *products, const SGFitSettings *sett
   *fit = (SGFit){.products = products, .settings = *settings};
   FindGroups(products, group);
   fit->canFollowReaction = (PetscBool)(group[dim].total != 0);
-  for (PetscInt q = 0; q < dim; q++) PetscCall(FindWeight(fit, group, q));
+  for (PetscInt q = 0; q < dim; q++)
+    if (!settings->averaged[q]) PetscCall(FindWeight(fit, group, q));
   SGForEachProduct (t, products) most += t->actives ? 1 : dim;
   PetscCall(PetscMalloc1(most, &fit->part));
   SGForEachProduct (t, products) {

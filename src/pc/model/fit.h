@@ -3,7 +3,7 @@
    other directions vary with x_q. Some directions may be coupled: they count as one, whose K keeps every product
    between them as it is, mixed derivatives included.
 
-   This file says which part of which product goes where; pc/model/sum.h makes the factors. */
+   This file says which part of which product goes where; pc/model/sum.h makes the factors from that. */
 #pragma once
 
 #include "pc/model/products.h"
@@ -20,7 +20,10 @@ typedef struct {
 
 typedef struct {
   PetscBool coupled[SG_MAX_DIM];
-  double reactionShare; /* the weights follow the reaction by this share, and the diffusion by the rest */
+  PetscBool averaged[SG_MAX_DIM]; /* it gets no weight, and keeps no reaction */
+  double leastVariation;          /* a weight that stays this near to 1 is dropped */
+  double plainShare;              /* of each weight is 1 */
+  double reactionShare;           /* the weights follow the reaction by this share, and the diffusion by the rest */
 } SGFitSettings;
 
 /* What the cost of solving with a model depends on. */
@@ -52,6 +55,12 @@ PETSC_INTERN void SGFitGetPattern(const SGFit *fit, double shift, SGSumPattern *
 
 /* Couples the directions that the model needs to follow its culprit. */
 PETSC_INTERN void SGFitCoupleCulprit(const SGFit *fit, SGFitSettings *settings);
+
+/* The factor that entry k of a blend multiplies; NULL for the mass matrix. */
+static inline SGFactor SGBlendedFactor(const SGFit *fit, PetscInt direction, PetscInt k)
+{
+  return k < fit->products->count ? fit->products->product[k].term->value[direction] : NULL;
+}
 
 static inline PetscBool SGPartKeeps(const SGFit *fit, const SGPart *part, PetscInt direction)
 {

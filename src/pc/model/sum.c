@@ -20,9 +20,7 @@ static PetscErrorCode CreateMass(const SGFit *fit, PetscInt q, SGFactor *mass)
   PetscFunctionBegin;
   if (!fit->weight[q]) PetscCall(SGFactorCreateMass(space->axis[q], space->set->top[q], mass));
   for (PetscInt k = 0; fit->weight[q] && k <= products->count; k++)
-    if (fit->blend[q][k] != 0)
-      PetscCall(AddFactor(space, q, fit->blend[q][k], k < products->count ? products->product[k].term->value[q] : NULL,
-                          mass));
+    if (fit->blend[q][k] != 0) PetscCall(AddFactor(space, q, fit->blend[q][k], SGBlendedFactor(fit, q, k), mass));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -154,7 +154,7 @@ SGMismatch SGMeanMismatch(const SGWaveSet *waves, const SGHelmholtz *form)
 double SGEstimateSteps(SGMismatch mismatch, double condition)
 {
   const double root = sqrt(condition * mismatch.spread), along = (root - 1) / (root + 1);
-  const double across = tan(atan(1.2 * mismatch.tangent) / 2);
+  const double across = tan(atan(1.8 * mismatch.tangent) / 2);
 
   return log(2e8) / -log(1 - (1 - along) * (1 - across));
 }

@@ -34,8 +34,7 @@ PetscErrorCode SGMassScalingSetUp(PC_SGPrewavelet *pw, PetscScalar diagonal[])
   if (!pw->alongPoles) PetscCall(SGTableExpand(space->increments, &weight, SG_SUM, form->lambda, diagonal));
   else
     PetscCall(SGPointwiseSetUp(&pw->model, fabs(SGLeastReaction(pw->model.exact)) + pw->foreign, &weight,
-                               &pw->pointwise, diagonal));
-  if (pw->pointwise.varies) PetscCall(SGPointwiseCreateScaling(&pw->model, &pw->pointwise, &weight, &pw->scaling));
+                               &pw->pointwise, diagonal, &pw->scaling));
   PetscCall(SGAddShift(pw, pw->model.shift / SGSpaceUnitMass(space), &weight, diagonal));
   PetscCall(SGTableDestroy(&weight));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "form/fibres/product.h"
-#include "mat/operator/operator.h"
+#include "pc/model/fit.h"
 #include "space/table.h"
 
 /* All is NULL on other axes, and wherever there is nothing to do. */
@@ -18,22 +18,16 @@ typedef struct {
 typedef struct {
   PetscInt dim;
   SGPoleMatrices *direction;
-  double shift;            /* the matrix's, where that is a reaction */
   double reaction, raised; /* the sum's multiple of the identity, and how much of that only keeps it positive */
   PetscBool coupled, changed, convective; /* in some direction */
-  PetscBool varies;                       /* the sum may lack a part of the matrix's diagonal */
   PetscInt *runStart, (*run)[2];          /* by stage: the offset and the size of each run of the local unknowns */
 } SGPointwise;
 
 /* Fills an empty method and the diagonal to divide by, whose entries are at least "least". The table comes with the
    weights of the other axes, and gets the diagonals of the rest. Where the model's shift is a reaction, the method
-   takes it over. Collective, like the next three. */
+   takes it over. A scaling is made only if it can help; the caller destroys it. Collective, like the next two. */
 PETSC_INTERN PetscErrorCode SGPointwiseSetUp(SGModel *model, double least, SGTable *weight, SGPointwise *method,
-                                             PetscScalar diagonal[]);
-
-/* The diagonal S, in the method's basis, for which S A S has the sum's diagonal. The caller destroys it. */
-PETSC_INTERN PetscErrorCode SGPointwiseCreateScaling(const SGModel *model, const SGPointwise *method,
-                                                     const SGTable *weight, Vec *scaling);
+                                             PetscScalar diagonal[], Vec *scaling);
 
 /* Both work in place, on a local part. An empty method only divides by the diagonal. */
 PETSC_INTERN PetscErrorCode SGPointwiseChange(SGLayout layout, const SGPointwise *method, PetscBool back,
@@ -44,10 +38,10 @@ PETSC_INTERN PetscErrorCode SGPointwiseSolve(SGLayout layout, const SGPointwise 
 /* Does not use the layout, which may be gone. */
 PETSC_INTERN PetscErrorCode SGPointwiseDestroy(SGPointwise *method);
 
-/* Parts of the set-up. The first gives, by function, a factor's diagonal over the mass matrix's on levels 1 to top,
-   after a change of basis that may be NULL. */
-PETSC_INTERN PetscErrorCode SGRelativeDiagonal(SGFactor factor, const SGSparse *change, PetscInt top,
-                                               PetscScalar diagonal[]);
+/* Parts of the set-up. The first makes the diagonal S, in the method's basis, for which S A S has the sum's diagonal,
+   where A is the sum of the products. Collective. */
+PETSC_INTERN PetscErrorCode SGPointwiseCreateScaling(const SGModel *model, const SGProducts *products,
+                                                     const SGPointwise *method, const SGTable *weight, Vec *scaling);
 /* B is followed by as many zeros, W may be NULL, and both are overwritten. It gives B's new diagonal, and the
    squared, scaled norms of the rows of its skew part. Collective. */
 PETSC_INTERN PetscErrorCode SGPointwiseSetUpDirection(SGSpace space, PetscInt p, double B[], double W[],

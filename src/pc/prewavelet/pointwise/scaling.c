@@ -20,7 +20,8 @@ static double ChangedEntry(SGFactor factor, const SGSparse *R, PetscInt i)
   return sum;
 }
 
-PetscErrorCode SGRelativeDiagonal(SGFactor factor, const SGSparse *change, PetscInt top, PetscScalar diagonal[])
+/* By function: a factor's diagonal over the mass matrix's, after a change of basis that may be NULL. */
+static PetscErrorCode RelativeDiagonal(SGFactor factor, const SGSparse *change, PetscInt top, PetscScalar diagonal[])
 {
   const PetscInt n = (PetscInt)SGCountUpTo(&factor->axis->increments, top);
   PetscScalar *unit;
@@ -60,7 +61,7 @@ static PetscErrorCode AddProduct(const Diagonal *d, double scale, const SGFactor
 
     for (PetscInt i = SGSpaceFunctions(space, p); i--;) own[i] = 1;
     if (factor[p]->isMass && !d->method->direction[p].weighted) continue;
-    PetscCall(SGRelativeDiagonal(factor[p], d->method->direction[p].change[0].common, space->set->top[p], own));
+    PetscCall(RelativeDiagonal(factor[p], d->method->direction[p].change[0].common, space->set->top[p], own));
     for (PetscInt i = SGSpaceFunctions(space, p); i--;) size += fabs(own[i]);
     if (size == 0) PetscFunctionReturn(PETSC_SUCCESS);
     factors++;
@@ -86,14 +87,14 @@ static PetscErrorCode TabulateSum(const SGModel *model, const SGTable *weight, S
     PetscCall(PetscArraycpy(table->level[p][1], weight->level[p][1], SGSpaceFunctions(space, p)));
     if (SGIsOrthonormal(space->axis[p])) continue;
     PetscCall(SGFactorCreateDiffusion(space->axis[p], SGHelmholtzDiffusion(space, &model->form, p), &factor));
-    PetscCall(SGRelativeDiagonal(factor, NULL, space->set->top[p], table->level[p][1]));
+    PetscCall(RelativeDiagonal(factor, NULL, space->set->top[p], table->level[p][1]));
     PetscCall(SGFactorDestroy(&factor));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGPointwiseCreateScaling(const SGModel *model, const SGPointwise *method, const SGTable *weight,
-                                        Vec *scaling)
+PetscErrorCode SGPointwiseCreateScaling(const SGModel *model, const SGProducts *given, const SGPointwise *method,
+                                        const SGTable *weight, Vec *scaling)
 {
   const SGSpace space = model->on.space;
   const SGLayout layout = space->increments;
@@ -102,7 +103,7 @@ PetscErrorCode SGPointwiseCreateScaling(const SGModel *model, const SGPointwise 
   SGTermList products;
 
   PetscFunctionBegin;
-  PetscCall(SGOperatorGetProducts((Mat_SGOperator *)model->exact, model->sign * method->shift, &products));
+  PetscCall(SGTermListExpand(space, &(SGHelmholtz){.lambda = 0}, &given->terms, &products));
   PetscCall(SGCreateVector(layout, VECSTANDARD, scaling));
   PetscCall(VecGetArray(*scaling, &d.diagonal));
   PetscCall(SGLayoutBorrow(layout, layout->localSize, &d.work));

@@ -1,77 +1,23 @@
-/* The Kronecker sum on which pointwise Gauss-Seidel works: the sum over p of B_p in direction p, times a weighted mass
-   matrix W_q in each other direction q.
-
-   W_q is how the diffusion along the other directions varies with x_q, so a coefficient that is one product is followed
-   exactly. A product with a derivative or a trace in one direction, or with one factor only, goes to that direction's B
-   whole, times the means of its other factors. So potentials and drifts are followed too. Mixed derivatives are left
-   out, and a general coefficient counts with its mean. */
+/* The model of pc/model/fit.h as pointwise Gauss-Seidel needs it: dense matrices B_p for its factors K_p, and W_q for
+   its weighted mass matrices, in the orthonormal directions. Along the others only the means of the coefficients count.
+ */
 #include "pc/prewavelet/pointwise/pointwise.h"
 
-/* A weight costs two more passes over its direction, so it must differ from the identity by this much in some row. It
-   then saves about as much, by the usual bound for CG. */
+/* A weight costs two more passes over its direction, so it must differ from 1 by this much somewhere. It then saves
+   about as much, by the usual bound for CG. */
 static const double leastVariation = 0.3;
 
+/* Where the diffusion is no product, the scaling follows it better if the weights stay away from zero. Of the shares 0,
+   0.1, 0.3 and 0.6, this took the fewest steps on six sums of products in 2 to 5 dimensions. */
+static const double plainShare = 0.1;
+
 typedef struct {
-  const SGModel *model;
   SGSpace space;
   SGPointwise *method;
   double *B[SG_MAX_DIM], *W[SG_MAX_DIM]; /* by function; NULL on other axes, and W also where it is the identity */
-  double plain[SG_MAX_DIM];              /* W's multiple of the identity, until that is added */
-  PetscInt weighted, lastWeighted;
+  double first[SG_MAX_DIM], product;     /* what each W was divided by to begin with 1, as poles of one unknown need */
+  PetscBool varies;                      /* the model may lack a part of the matrix's diagonal */
 } Sum;
-
-/* Product k of a term. */
-typedef struct {
-  SGFactor factor[SG_MAX_DIM]; /* NULL for the mass matrix */
-  PetscInt factors, derivatives;
-  PetscInt along;          /* the last direction with a derivative or a trace, or else with a factor; or -1 */
-  double mean[SG_MAX_DIM]; /* of each factor, on the first level */
-  double typical;          /* the second diagonal entry of that direction's factor, since the first may be 0 */
-  PetscBool hollow;        /* the diagonal of some other factor vanishes */
-} Product;
-
-static PetscErrorCode Describe(SGSpace space, SGTerm term, PetscInt k, Product *product)
-{
-  PetscScalar *diagonal;
-
-  PetscFunctionBegin;
-  product->factors = product->derivatives = 0;
-  product->along = -1;
-  product->hollow = PETSC_FALSE;
-  for (PetscInt p = 0; p < space->dim; p++) {
-    const SGFactor factor = SGTermFactor(term, k, p);
-    const int derivative = term->slope ? p == k : SGOperandTake(term->test, p) || SGOperandTake(term->trial, p);
-
-    product->factor[p] = factor && !factor->isMass ? factor : NULL;
-    if (product->factor[p] && (derivative || !product->derivatives)) product->along = p;
-    product->derivatives += derivative;
-    product->factors += product->factor[p] != NULL;
-  }
-  for (PetscInt p = 0; p < space->dim; p++) {
-    const PetscInt n = product->factor[p] ? SGSpaceFunctions(space, p) : 0, first = space->axis[p]->increments.size[1];
-    double size = 0;
-
-    product->mean[p] = !n;
-    if (!n) continue;
-    PetscCall(PetscMalloc1(n, &diagonal));
-    PetscCall(SGRelativeDiagonal(product->factor[p], NULL, space->set->top[p], diagonal));
-    for (PetscInt i = 0; i < first; i++) product->mean[p] += diagonal[i] / (double)first;
-    for (PetscInt i = 0; i < n; i++) size += fabs(diagonal[i]);
-    if (size == 0) product->hollow = PETSC_TRUE;
-    if (p == product->along) product->typical = diagonal[n > 1];
-    PetscCall(PetscFree(diagonal));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Of all directions but two. */
-static double ProductOfMeans(PetscInt dim, const Product *product, PetscInt p, PetscInt q)
-{
-  double means = 1;
-
-  for (PetscInt r = 0; r < dim; r++) means *= r == p || r == q ? 1 : product->mean[r];
-  return means;
-}
 
 /* A NULL factor is the identity. */
 static PetscErrorCode AddFactor(PetscInt n, double scale, SGFactor factor, double dense[])
@@ -84,140 +30,71 @@ static PetscErrorCode AddFactor(PetscInt n, double scale, SGFactor factor, doubl
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WeighProduct(Sum *sum, double scale, const Product *product)
+/* A reaction can join the B of a single weighted direction. With more of them the weights must follow it too, by its
+   share of the diagonal on level 2. */
+static PetscErrorCode Fit(const SGModel *model, const SGProducts *products, SGFit *fit)
 {
-  const SGSpace space = sum->space;
-  const double size = scale * product->typical, plain = size * ProductOfMeans(space->dim, product, product->along, -1);
+  const SGSpace space = model->on.space;
+  SGFitSettings settings = {.leastVariation = leastVariation};
+  PetscInt weighted = 0;
+  double diagonal = model->form.lambda;
 
   PetscFunctionBegin;
-  for (PetscInt q = 0; q < space->dim; q++) {
-    const PetscInt n = SGSpaceFunctions(space, q);
-
-    if (q == product->along || !sum->B[q]) continue;
-    if (!product->factor[q]) sum->plain[q] += plain;
-    if (!product->factor[q]) continue;
-    if (!sum->W[q]) PetscCall(PetscCalloc1((size_t)n * n, &sum->W[q]));
-    PetscCall(
-        AddFactor(n, size * ProductOfMeans(space->dim, product, product->along, q), product->factor[q], sum->W[q]));
+  for (PetscInt p = 0; p < space->dim; p++) {
+    settings.averaged[p] = (PetscBool)!SGIsOrthonormal(space->axis[p]);
+    diagonal += model->form.alpha[p] * space->axis[p]->kind->rayleighQuotient(space->axis[p], 2);
   }
+  PetscCall(SGFitCreate(products, &settings, fit));
+  for (PetscInt p = 0; p < space->dim; p++) weighted += fit->weight[p] != NULL;
+  if (weighted < 2 || !fit->culprit) PetscFunctionReturn(PETSC_SUCCESS);
+  if (SGProductOrder(fit->culprit) == 2) settings.plainShare = plainShare;
+  settings.reactionShare = model->form.lambda / diagonal;
+  PetscCall(SGFitDestroy(fit));
+  PetscCall(SGFitCreate(products, &settings, fit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void WeighConstantForm(Sum *sum, double scale, const SGHelmholtz *form)
+static PetscErrorCode AddWeight(const SGFit *fit, PetscInt q, Sum *sum)
 {
-  for (PetscInt p = 0; p < sum->space->dim; p++) {
-    const double size = scale * form->alpha[p] * sum->space->axis[p]->kind->rayleighQuotient(sum->space->axis[p], 2);
-
-    for (PetscInt q = 0; q < sum->space->dim; q++) sum->plain[q] += q == p ? 0 : size;
-  }
-}
-
-/* Scales a weight to begin with 1, and returns whether it is worth keeping. */
-static PetscBool Normalise(PetscInt n, double W[])
-{
-  const double first = W[0];
-  double variation = 0;
-
-  for (PetscInt i = 0; i < n && first > 0; i++) {
-    double row = 0;
-
-    for (PetscInt j = 0; j < n; j++) row += fabs((W[i * n + j] /= first) - (i == j));
-    variation = fmax(variation, row);
-  }
-  return (PetscBool)(variation > leastVariation);
-}
-
-/* A constant reaction can join the B of a single weighted direction; with more of them, it must count in the weights.
- */
-static PetscErrorCode FindWeights(Sum *sum, double reaction)
-{
-  const Mat_SGOperator *op = sum->model->exact;
-  PetscInt candidates = 0;
-  Product product = {.along = -1};
+  const PetscInt n = SGSpaceFunctions(sum->space, q);
 
   PetscFunctionBegin;
-  WeighConstantForm(sum, sum->model->sign, &op->constant);
-  SGForEachTerm (t, &op->list) {
-    const SGTerm term = t->term;
-
-    if (!term->value) WeighConstantForm(sum, sum->model->sign * t->scale, &term->mean);
-    for (PetscInt k = 0; k < SGTermProducts(term) && term->test == term->trial && (term->slope || term->test >= 0);
-         k++) {
-      PetscCall(Describe(sum->space, term, k, &product));
-      PetscCall(WeighProduct(sum, sum->model->sign * t->scale, &product));
-    }
-  }
-  for (PetscInt q = 0; q < sum->space->dim; q++) candidates += sum->W[q] != NULL;
-  for (PetscInt q = 0; q < sum->space->dim; q++) {
-    if (!sum->W[q]) continue;
-    const PetscInt n = SGSpaceFunctions(sum->space, q);
-    PetscCall(AddFactor(n, sum->plain[q] + (candidates > 1 ? fmax(reaction, 0) : 0), NULL, sum->W[q]));
-    if (!Normalise(n, sum->W[q])) PetscCall(PetscFree(sum->W[q]));
-    else sum->weighted++, sum->lastWeighted = q;
-  }
+  PetscCall(PetscCalloc1((size_t)n * n, &sum->W[q]));
+  for (PetscInt k = 0; k <= fit->products->count; k++)
+    if (fit->blend[q][k] != 0) PetscCall(AddFactor(n, fit->blend[q][k], SGBlendedFactor(fit, q, k), sum->W[q]));
+  sum->product *= sum->first[q] = sum->W[q][0];
+  for (PetscInt e = 0; e < n * n; e++) sum->W[q][e] /= sum->first[q];
+  sum->varies = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddReaction(const Sum *sum, double reaction)
+/* The method has the diffusion along other axes already. */
+static PetscErrorCode AddPart(const SGPart *part, double sign, Sum *sum)
 {
-  const PetscInt q = sum->lastWeighted;
+  const SGProduct *t = part->product;
+  const PetscInt p = part->keeps;
+  const double scale = sign * part->scale * sum->product / (p >= 0 && sum->W[p] ? sum->first[p] : 1);
 
   PetscFunctionBegin;
-  if (sum->weighted == 1) PetscCall(AddFactor(SGSpaceFunctions(sum->space, q), reaction, NULL, sum->B[q]));
-  else sum->method->reaction += reaction;
+  if (p == SG_KEEPS_NOTHING) sum->method->reaction += scale;
+  else if (sum->B[p])
+    PetscCall(AddFactor(SGSpaceFunctions(sum->space, p), scale, SGTermFactor(t->term, t->index, p), sum->B[p]));
+  /* An odd coefficient, whose mean is a rounding error, leaves nothing on the diagonal. */
+  for (PetscInt q = 0; q < sum->space->dim && fabs(part->scale) > 1e-12 * fabs(t->scale); q++)
+    if (SGProductProfile(t, q) && (q != p || !sum->B[q])) sum->varies = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddConstantForm(const Sum *sum, double scale, const SGHelmholtz *form)
+static PetscErrorCode AddModel(const SGModel *model, const SGProducts *products, Sum *sum)
 {
-  SGFactor factor;
+  SGFit fit;
 
   PetscFunctionBegin;
-  PetscCall(AddReaction(sum, scale * form->lambda));
-  for (PetscInt p = 0; p < sum->space->dim; p++) {
-    for (SGTake take = SG_TAKE_DERIVATIVE; take <= SG_TAKE_UPPER_END && sum->B[p]; take++) {
-      const double weight = scale * SGDiffusionWeight(SGHelmholtzDiffusion(sum->space, form, p), take);
-
-      if (weight == 0) continue;
-      PetscCall(SGFactorIntegrate(sum->space->axis[p], sum->space->set->top[p], take, take, NULL, NULL, &factor));
-      PetscCall(AddFactor(SGSpaceFunctions(sum->space, p), weight, factor, sum->B[p]));
-      PetscCall(SGFactorDestroy(&factor));
-    }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The model has the diffusion along other axes already. */
-static PetscErrorCode AddProduct(const Sum *sum, double scale, const Product *product)
-{
-  const PetscBool single = (PetscBool)(product->derivatives == 1 || (!product->derivatives && product->factors == 1));
-  const PetscInt p = single && sum->B[product->along] ? product->along : -1;
-
-  PetscFunctionBegin;
-  scale *= ProductOfMeans(sum->space->dim, product, p, -1);
-  if (p >= 0) PetscCall(AddFactor(SGSpaceFunctions(sum->space, p), scale, product->factor[p], sum->B[p]));
-  else if (!product->derivatives) PetscCall(AddReaction(sum, scale));
-  if (!product->hollow && product->factors > (p >= 0)) sum->method->varies = PETSC_TRUE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode AddTerms(Sum *sum)
-{
-  const Mat_SGOperator *op = sum->model->exact;
-  const double sign = sum->model->sign;
-  Product product = {.along = -1};
-
-  PetscFunctionBegin;
-  if (op->list.count) PetscCall(FindWeights(sum, sign * op->constant.lambda + sum->method->shift));
-  PetscCall(AddReaction(sum, sum->method->shift));
-  PetscCall(AddConstantForm(sum, sign, &op->constant));
-  SGForEachTerm (t, &op->list) {
-    if (!t->term->value) PetscCall(AddConstantForm(sum, sign * t->scale, &t->term->mean));
-    for (PetscInt k = 0; k < SGTermProducts(t->term); k++) {
-      PetscCall(Describe(sum->space, t->term, k, &product));
-      PetscCall(AddProduct(sum, sign * t->scale, &product));
-    }
-  }
+  PetscCall(Fit(model, products, &fit));
+  for (PetscInt q = 0; q < sum->space->dim; q++)
+    if (fit.weight[q]) PetscCall(AddWeight(&fit, q, sum));
+  for (const SGPart *part = fit.part; part < fit.part + fit.parts; part++) PetscCall(AddPart(part, model->sign, sum));
+  PetscCall(SGFitDestroy(&fit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -262,20 +139,23 @@ static PetscErrorCode FillDiagonal(SGLayout layout, const SGPointwise *method, c
 }
 
 PetscErrorCode SGPointwiseSetUp(SGModel *model, double least, SGTable *weight, SGPointwise *method,
-                                PetscScalar diagonal[])
+                                PetscScalar diagonal[], Vec *scaling)
 {
   const SGSpace space = model->on.space;
-  Sum sum = {.model = model, .space = space, .method = method};
+  Sum sum = {.space = space, .method = method, .product = 1};
+  Mat_SGOperator op = *model->exact;
+  SGProducts products;
   SGTable skew;
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(space->dim, &method->direction));
   method->dim = space->dim;
-  if (space->orthonormal) method->shift = model->sign * model->exact->shift, model->shift = 0;
+  if (space->orthonormal) op.constant.lambda += op.shift, model->shift = 0;
+  PetscCall(SGProductsCreate(&op, PETSC_TRUE, &products));
   for (PetscInt p = 0; p < space->dim; p++)
     if (SGIsOrthonormal(space->axis[p]))
       PetscCall(PetscCalloc1(2 * PetscSqr((size_t)SGSpaceFunctions(space, p)), &sum.B[p]));
-  PetscCall(AddTerms(&sum));
+  PetscCall(AddModel(model, &products, &sum));
   PetscCall(SGTableCreate(space->increments, &skew));
   for (PetscInt p = 0; p < space->dim; p++) {
     PetscCall(PetscArrayzero(skew.level[p][1], SGSpaceFunctions(space, p)));
@@ -287,8 +167,9 @@ PetscErrorCode SGPointwiseSetUp(SGModel *model, double least, SGTable *weight, S
   KeepPositive(model, least, weight, method);
   PetscCall(FillDiagonal(space->increments, method, weight, &skew, diagonal));
   PetscCall(SGTableDestroy(&skew));
-  if (sum.weighted) method->varies = PETSC_TRUE;
-  PetscCallMPI(MPI_Bcast(&method->varies, 1, MPIU_BOOL, 0, space->comm));
+  PetscCallMPI(MPI_Bcast(&sum.varies, 1, MPIU_BOOL, 0, space->comm));
+  if (sum.varies) PetscCall(SGPointwiseCreateScaling(model, &products, method, weight, scaling));
+  PetscCall(SGProductsDestroy(&products));
   if (method->coupled) PetscCall(SGPointwiseFindRuns(space->increments, method));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
