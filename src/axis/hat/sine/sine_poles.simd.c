@@ -72,9 +72,9 @@ SG_INLINE void TransformBundles(int transpose, const SGSineBasis *basis, Level l
     }
     const ptrdiff_t half = kind == SG_FOURIER ? n : 0;
     if (half && !transpose) SeparateHalves(2 * n, rows);
-    if (kind != SG_SINES) TransformWhole(transpose, 1, twiddle, scale + half, n, count, rows, level.scratch);
-    if (kind != SG_COSINES)
-      TransformWhole(transpose, 0, twiddle, scale + 2 * half, n, count, SGRowsFrom(rows, half), level.scratch);
+    for (ptrdiff_t first = 0; first <= half; first += n)
+      TransformWhole(transpose, kind != SG_SINES && !first, twiddle, scale + half + first, n, count,
+                     SGRowsFrom(rows, first), level.scratch);
     if (half && transpose) SeparateHalves(2 * n, rows);
   }
 }

@@ -21,7 +21,7 @@ enum { LEAF = 16 };
 typedef struct {
   const double *twiddle, *scale;
   ptrdiff_t scaleMask;
-  int cosines; /* a constant */
+  int cosines;
 } Tables;
 
 /* (a, b) to (a + conj(w b), a - conj(w b)), or the transpose. Each argument is a pair of rows. */
