@@ -5,7 +5,7 @@ from statistics import median
 
 from common import measure, table
 
-GRIDS = [(2, 18), (3, 14), (6, 10), (10, 7), (20, 5)]
+GRIDS = [(2, 18), (3, 14), (6, 10), (10, 7), (20, 5), (20, 6)]
 RUNS = 9
 TIMES = ["axpy", "matmult", "pcapply", "solve", "solve_again"]
 
@@ -27,7 +27,8 @@ of two one-rank jobs. `bench/bandwidth.c` starts their VecAXPYs at the same mome
 {parallel}
 A product gains least. Moving an unknown to another core costs more than sweeping it, so the partition moves few; the
 price is that each group of directions loads one rank more than the other. In many dimensions the set-up does not halve
-either, since every rank builds the whole level set. And a rank's vectors of under 1 MB get no huge pages.
+either: the ranks share the linking of the level set, but each lists all its blocks and cuts them into the partition.
+And a rank's vectors of under 1 MB get no huge pages.
 """
 
 Result = dict[str, float]
