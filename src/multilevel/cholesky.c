@@ -3,6 +3,7 @@
 #include "multilevel/cholesky.h"
 #include "sys/storage.h"
 #include <cholmod.h>
+#include <petsc/private/petscimpl.h>
 
 /* Nested dissection takes about as long as this many flops for each entry of the matrix. */
 #define DISSECTION_COST 1e4
@@ -16,7 +17,51 @@ struct _n_SGCholesky {
   cholmod_sparse *upper;
   cholmod_factor *L;
   SGSupernodal view;
+  PetscInt references;
+  Mat A;
+  PetscObjectState state;
 };
+
+/* While a factor lives, its matrix points to it under this name. */
+static const char key[] = "SGCholesky";
+
+static PetscErrorCode Query(Mat A, SGCholesky *cholesky)
+{
+  PetscContainer container;
+
+  PetscFunctionBegin;
+  *cholesky = NULL;
+  PetscCall(PetscObjectQuery((PetscObject)A, key, (PetscObject *)&container));
+  if (container) PetscCall(PetscContainerGetPointer(container, (void **)cholesky));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Publish(SGCholesky cholesky)
+{
+  PetscContainer container;
+
+  PetscFunctionBegin;
+  PetscCall(PetscContainerCreate(PETSC_COMM_SELF, &container));
+  PetscCall(PetscContainerSetPointer(container, cholesky));
+  PetscCall(PetscObjectCompose((PetscObject)cholesky->A, key, (PetscObject)container));
+  PetscCall(PetscContainerDestroy(&container));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SGCholeskyFind(Mat A, SGCholesky *cholesky, const SGSupernodal **factor, double *entries)
+{
+  PetscObjectState state;
+
+  PetscFunctionBegin;
+  PetscCall(Query(A, cholesky));
+  PetscCall(PetscObjectStateGet((PetscObject)A, &state));
+  if (*cholesky && (*cholesky)->state != state) *cholesky = NULL;
+  if (!*cholesky) PetscFunctionReturn(PETSC_SUCCESS);
+  (*cholesky)->references++;
+  *factor = &(*cholesky)->view;
+  *entries = (double)(*cholesky)->L->xsize;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode CheckStatus(const cholmod_common *common)
 {
@@ -67,6 +112,9 @@ PetscErrorCode SGCholeskyCreate(Mat A, SGCholesky *cholesky, double *entries, do
 {
   PetscFunctionBegin;
   PetscCall(PetscNew(cholesky));
+  (*cholesky)->references = 1;
+  PetscCall(PetscObjectReference((PetscObject)((*cholesky)->A = A)));
+  PetscCall(PetscObjectStateGet((PetscObject)A, &(*cholesky)->state));
   cholmod_common *common = &(*cholesky)->common;
   cholmod_l_start(common);
   common->print = 0;
@@ -113,16 +161,23 @@ PetscErrorCode SGCholeskyFactor(SGCholesky cholesky, const SGSupernodal **factor
   *factor = common->status == CHOLMOD_NOT_POSDEF ? NULL : &cholesky->view;
   cholmod_l_free_sparse(&cholesky->upper, common);
   cholmod_l_free_work(common);
+  if (*factor) PetscCall(Publish(cholesky));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGCholeskyDestroy(SGCholesky *cholesky)
+PetscErrorCode SGCholeskyDestroy(SGCholesky *handle)
 {
+  SGCholesky cholesky = *handle, published;
+
   PetscFunctionBegin;
-  if (!*cholesky) PetscFunctionReturn(PETSC_SUCCESS);
-  cholmod_l_free_sparse(&(*cholesky)->upper, &(*cholesky)->common);
-  cholmod_l_free_factor(&(*cholesky)->L, &(*cholesky)->common);
-  cholmod_l_finish(&(*cholesky)->common);
-  PetscCall(PetscFree(*cholesky));
+  *handle = NULL;
+  if (!cholesky || --cholesky->references) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Query(cholesky->A, &published));
+  if (published == cholesky) PetscCall(PetscObjectCompose((PetscObject)cholesky->A, key, NULL));
+  PetscCall(MatDestroy(&cholesky->A));
+  cholmod_l_free_sparse(&cholesky->upper, &cholesky->common);
+  cholmod_l_free_factor(&cholesky->L, &cholesky->common);
+  cholmod_l_finish(&cholesky->common);
+  PetscCall(PetscFree(cholesky));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

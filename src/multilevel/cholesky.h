@@ -14,4 +14,8 @@ PETSC_INTERN PetscErrorCode SGCholeskyReorder(SGCholesky cholesky, double *entri
 
 /* Gives NULL if the matrix is not positive definite. The factor belongs to the SGCholesky. */
 PETSC_INTERN PetscErrorCode SGCholeskyFactor(SGCholesky cholesky, const SGSupernodal **factor);
+
+/* Shares the factor that someone else holds of this very matrix, unless the matrix has changed since. If there is none,
+   it only sets the SGCholesky to NULL. */
+PETSC_INTERN PetscErrorCode SGCholeskyFind(Mat A, SGCholesky *cholesky, const SGSupernodal **factor, double *entries);
 PETSC_INTERN PetscErrorCode SGCholeskyDestroy(SGCholesky *cholesky);

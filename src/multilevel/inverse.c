@@ -207,6 +207,10 @@ static PetscErrorCode SetUpDefinite(SGInverse *inverse, const SGSparse *A, PCSGC
   double entries = 0, flops = 0;
 
   PetscFunctionBegin;
+  if (solver != PCSG_COMBI_VCYCLE)
+    PetscCall(SGCholeskyFind(inverse->A, &inverse->cholesky, &inverse->factor, &entries));
+  inverse->flops = 4 * entries / (double)A->rows;
+  if (inverse->factor) PetscFunctionReturn(PETSC_SUCCESS);
   if (solver != PCSG_COMBI_VCYCLE) PetscCall(SGCholeskyCreate(inverse->A, &inverse->cholesky, &entries, &flops));
   /* In 3D, dissection about halves the entries. */
   const PetscBool promising = (PetscBool)(entries / 3 * sizeof(double) < bytes &&

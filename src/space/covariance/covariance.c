@@ -153,6 +153,7 @@ PetscErrorCode SGCovarianceDestroy(SGCovariance *covariance)
   if (!*covariance) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SGLoadDestroy(&(*covariance)->load));
   PetscCall(PetscFree((*covariance)->part));
+  for (PetscInt l = 1; l <= SG_MAX_LEVELS; l++) PetscCall(SGCholeskyDestroy(&(*covariance)->cholesky[l]));
   PetscCall(SGLevelSetDestroy(&(*covariance)->set));
   PetscCall(SGAxisDestroy(&(*covariance)->axis));
   PetscCall(PetscFree(*covariance));

@@ -25,6 +25,7 @@ struct _n_SGCovariance {
   SGLoad load;
   double loadError; /* from joining nodes into points */
   double *part;     /* part[i][p][j][q]: what the block of levels i + 1 and j + 1 adds to U at probes p and q */
+  SGCholesky cholesky[SG_MAX_LEVELS + 1]; /* the levels' factors, held so that later solves find them */
 };
 
 /* Errors of the kernel's blocks and of iterative solves, over the tolerance. Round numbers, not tuned: dozens of blocks

@@ -176,6 +176,20 @@ static PetscErrorCode KeepParts(void *context, PetscInt first, PetscInt count, d
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode HoldFactors(const Probing *job)
+{
+  PetscFunctionBegin;
+  for (PetscInt l = 1; l <= job->levels; l++) {
+    SGInverse *inverse = job->solvers.inverse[l];
+
+    if (inverse->cycle.levels || !inverse->factor) continue;
+    PetscCall(SGCholeskyDestroy(&job->covariance->cholesky[l]));
+    job->covariance->cholesky[l] = inverse->cholesky;
+    inverse->cholesky = NULL;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Probe(Probing *job, SGClusters *clusters)
 {
   const SGCovariance covariance = job->covariance;
@@ -190,6 +204,7 @@ static PetscErrorCode Probe(Probing *job, SGClusters *clusters)
   PetscCall(
       SGLevelSolversCreate(job->nodes, job->levels, solves, SG_SOLVE_SHARE * covariance->tolerance, &job->solvers));
   PetscCall(SGSharePanels(comm, 0, SG_PROBES, Solve, NULL, job));
+  PetscCall(HoldFactors(job));
   PetscCall(SGLevelSolversDestroy(&job->solvers));
   if (covariance->source.factor) PetscCall(SGLoadFromFactor(job->nodes, covariance->source.factor, &covariance->load));
   else PetscCall(RefineLoad(job, clusters));
