@@ -71,7 +71,7 @@ if(PETSCSG_BUILD_TESTS OR PETSCSG_BUILD_BENCH)
   target_link_libraries(petscsg_internal INTERFACE petscsg_objects
                         "$<FILTER:$<TARGET_OBJECTS:petscsg_objects>,EXCLUDE,cmake_pch>")
 endif()
-if(PETSCSG_BUILD_PYTHON OR PETSCSG_BUILD_TESTS)
+if(PETSCSG_BUILD_PYTHON OR PETSCSG_BUILD_TESTS OR PETSCSG_BUILD_BENCH)
   add_subdirectory(python)
 endif()
 if(PETSCSG_BUILD_TESTS)

@@ -3,7 +3,12 @@ find_program(PETSCSG_PYTHON python3 HINTS /usr/bin REQUIRED) # Debian's petsc4py
 execute_process(COMMAND ${PETSCSG_PYTHON} -c "import sysconfig; print(sysconfig.get_config_var('INCLUDEPY'), end='')"
                 OUTPUT_VARIABLE python_includes)
 if(NOT EXISTS ${python_includes}/Python.h)
-  message(FATAL_ERROR "${PETSCSG_PYTHON} has no Python.h in ${python_includes}. Install it (on Debian, python3-dev).")
+  set(severity STATUS)
+  if(PETSCSG_BUILD_PYTHON)
+    set(severity FATAL_ERROR)
+  endif()
+  message(${severity} "The Python package needs Python.h for ${PETSCSG_PYTHON}. On Debian, install python3-dev.")
+  return()
 endif()
 
 set(package ${CMAKE_CURRENT_BINARY_DIR}/petscsg)

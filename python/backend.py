@@ -102,7 +102,7 @@ def _build_package() -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as build:
         _cmake("-S", ROOT, "-B", build, f"-DPETSC_DIR={petsc_dir}", f"-DPETSC_ARCH={petsc_arch}",
                "-DPETSCSG_BUILD_EXAMPLES=OFF", "-DPETSCSG_BUILD_PYTHON=ON", f"-DPETSCSG_PYTHON={sys.executable}",
-               *shlex.split(os.environ.get("CMAKE_ARGS", "")))
+               "-DPETSCSG_PRECOMPILE=ON", *shlex.split(os.environ.get("CMAKE_ARGS", "")))
         _cmake("--build", build, "--parallel", os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or cores,
                "--target", "petscsg_glue", *([] if library else ["petscsg"]))
         package = Path(build, "python", "petscsg")

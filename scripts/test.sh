@@ -8,7 +8,7 @@
 set -euo pipefail
 source "$(dirname "$0")/environment.sh"
 
-folders=(include src examples tests bench scripts python)
+folders=(include src examples tests bench scripts python packaging)
 
 # The compilers and the tests touch fresh memory all the time, which takes fewer faults in large pages.
 export GLIBC_TUNABLES=glibc.malloc.hugetlb=1

@@ -1,7 +1,7 @@
 # The Python package. An interpreter cannot load a sanitised library.
 set(petsc4py_folder ${PETSC_LIBDIR}/python3/dist-packages)
-if(NOT EXISTS ${petsc4py_folder}/petsc4py OR PETSCSG_SANITIZE)
-  message(STATUS "There is no petsc4py for this build, so the Python package's tests are left out")
+if(NOT EXISTS ${petsc4py_folder}/petsc4py OR NOT TARGET petscsg_glue OR PETSCSG_SANITIZE)
+  message(STATUS "Python cannot load this build, so the package's tests are left out")
   return()
 endif()
 

@@ -1,7 +1,7 @@
 """Sparse grids and tensor-product solvers for petsc4py.
 
-Importing the package registers the types "sg", "sgoperator", "sgkronecker", "sggensys", "sgprewavelet", "sgcombi" and
-"sgfdm". If PETSc is not running yet, it also starts it with the options in sys.argv.
+Importing the package registers the library's types of DM, Mat and PC. If PETSc is not running yet, it also starts it
+with the options in sys.argv.
 """
 from ._dm import DMSG
 from ._functions import getProgressInterval, pivotedCholesky, setProgressInterval

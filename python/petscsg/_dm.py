@@ -42,6 +42,10 @@ class DMSG(Meshes):
     - A field on a mesh comes as a NumPy array: all of it or, if a PETSc.Vec is given for it, that vector's local part.
     """
 
+    class Type(PETSc.DM.Type):
+        """PETSc's types and ours."""
+        SG = "sg"
+
     def __init__(self, dm: Optional[PETSc.DM] = None) -> None:
         view_as(self, dm, PETSc.DM)
 
@@ -95,6 +99,9 @@ class DMSG(Meshes):
         """
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "study.csv") if csv is None else csv
+            with together(self):
+                if os.path.exists(path) and not os.path.isfile(path):
+                    raise ValueError(f"{path} is not a regular file, from which the table could be read back")
             call("DMSGStudy", self, ksp, _on_dmsg(solve), _on_dmsg(error), path)
             with together(self):
                 text = b"" if self.getComm().getRank() else Path(os.fsdecode(path)).read_bytes()

@@ -14,6 +14,12 @@ from ._ranks import together
 from ._types import ArrayLike, Choice, FactorFunction, Function, Matrix, Reals
 
 
+class _Type(PETSc.Mat.Type):
+    """PETSc's types and ours."""
+    SGOPERATOR = "sgoperator"
+    SGKRONECKER = "sgkronecker"
+
+
 class MatSGOperator(PETSc.Mat):
     """A bilinear form on a DMSG, applied without a stored matrix. DMSG.createMatrix() makes one.
 
@@ -22,6 +28,7 @@ class MatSGOperator(PETSc.Mat):
     DMSG.Operand.trace().
     """
 
+    Type = _Type
     Form = _enums.Form
 
     def __init__(self, mat: Optional[PETSc.Mat] = None) -> None:
@@ -91,6 +98,8 @@ def _kronecker_terms(where: Any, matrices: Any, coefficients: Any) -> tuple[int,
 
 class MatSGKronecker(PETSc.Mat):
     """A sum of Kronecker products that is never assembled. MatSGKronecker(mat) is the same matrix as `mat`."""
+
+    Type = _Type
 
     def __init__(self, mat: Optional[PETSc.Mat] = None) -> None:
         view_as(self, mat, PETSc.Mat)

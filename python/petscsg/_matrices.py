@@ -62,6 +62,8 @@ def to_mat(matrix: Any, name: str) -> Any:
         if all(map(np.array_equal, known.arrays, arrays)):
             known.original = known.original if known.original() is not None else weakref.ref(matrix, _forget_unused)
             return known.mat
+    for outdated in [c for similar in list(_conversions.values()) for c in similar if c.original() is matrix]:
+        outdated.original = lambda: None  # the user has changed its entries
     _forget_unused()
     own, mat = _create(matrix.shape, arrays, name)
     mat.assemble()

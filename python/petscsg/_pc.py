@@ -14,6 +14,14 @@ class PCSG(PETSc.PC):
     PCSG(ksp.getPC()) is the same PC as the KSP's. Setters are logically collective, and getters are not collective.
     """
 
+    class Type(PETSc.PC.Type):
+        """PETSc's types and ours."""
+        SGGENSYS = "sggensys"
+        SGPREWAVELET = "sgprewavelet"
+        SGCOMBI = "sgcombi"
+        SGMODEL = "sgmodel"
+        SGFDM = "sgfdm"
+
     GenSysType = _enums.GenSysType
     GenSysRoute = _enums.GenSysRoute
     PrewaveletType = _enums.PrewaveletType

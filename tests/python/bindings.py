@@ -41,8 +41,20 @@ def test_enumerations() -> None:
         kind = _enums.BY_C_NAME[name]
         assert len(kind) == len(members) and all(members[member].endswith("_" + member.name) for member in kind), name
         assert any(getattr(getattr(petscsg, owner), kind.__name__, None) is kind for owner in petscsg.__all__), name
+    owners = {"DMSG": petscsg.DMSG, "MATS": petscsg.MatSGOperator, "PCSG": petscsg.PCSG}
+    for macro, text in re.findall(r'#define (\w+) "(\w+)"', CODE):
+        assert getattr(getattr(owners[macro[:4]], "Type"), text.upper()) == text
     for operand in petscsg.DMSG.Operand:
         assert f"#define DMSG_{operand.name} ({operand.value})" in CODE
+
+
+def test_manual() -> None:
+    """The Python blocks of docs/python.md run, one after another."""
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
+    assert blocks
+    names: dict[str, object] = {}
+    exec("".join(block for block in blocks if "matplotlib" not in block), names)
+    names.clear()  # a DM holds its kernel, and that these names
 
 
 def test_names() -> None:

@@ -51,13 +51,14 @@ test_starts() {
 ksp = PETSc.KSP().create()
 ksp.setFromOptions()
 print("ours:", int(ksp.getPC().getType() == "sggensys" and petscsg.DMSG().create().createMatrix().size[0] == 129))'
-  local pack=("$python" -B -c "import sys; sys.path[0] = '$source/python'; import backend; backend.build_wheel('.')")
+  local pack=("$python" -c "import runpy
+runpy.run_path('$source/python/backend.py')['build_wheel']('.')")
 
   mkdir other && cp "$build/libpetscsg.so" other
   export PYTHONPATH=$build/python PYTHONDONTWRITEBYTECODE=1
-  judge "BOUNDS=ours>=1" "$python" -c "import petscsg; from petsc4py import PETSc$solve" -pc_type sggensys \
+  judge "BOUNDS=ours>=1" "$python" -c "import petscsg, petsc4py.PETSc as PETSc$solve" -pc_type sggensys \
     -dll_append other/libpetscsg.so
-  PETSC_OPTIONS="-pc_type sggensys" judge "BOUNDS=ours>=1" "$python" -c "from petsc4py import PETSc; import petscsg$solve"
+  PETSC_OPTIONS="-pc_type sggensys" judge "BOUNDS=ours>=1" "$python" -c "import petsc4py.PETSc as PETSc, petscsg$solve"
   judge "FAILS=petscsg ends the job" mpiexec -n 2 "$python" -c '
 import petscsg
 from petsc4py import PETSc
@@ -78,7 +79,7 @@ except ZeroDivisionError:
   cp -rL "$build/python/petscsg" other && read -ra flags < <(
     PKG_CONFIG_PATH=/usr/lib/petscdir/petsc64-real/lib/pkgconfig pkg-config --cflags --libs PETSc python3)
   mpicc -shared -fPIC -I"$source/include" "$source/python/glue.c" -o other/petscsg/libglue.so "${flags[@]}"
-  PYTHONPATH=other judge "FAILS=built for the PETSc in [^ ]*petsc64" "$python" -c "import petscsg"
+  PYTHONPATH=other judge "FAILS=built for the PETSc in /usr/lib/petscdir/petsc64" "$python" -c "import petscsg"
 }
 
 "test_$way"

@@ -114,5 +114,6 @@ def test_conversions() -> None:
     assert _matrices.to_mat(A.copy(), "A") is first and A.nnz == 3
     A.data[1] = 7
     close([first[:, :], _matrices.to_mat(A, "A")[:, :]], [[[2, 5], [0, 0]], [[7, 5], [0, 0]]])
+    assert count() == before + 1
     del A, first
     assert count() == before

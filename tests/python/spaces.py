@@ -94,7 +94,7 @@ def test_terms() -> None:
     A, u = dm.createMatrix(), dm.interpolate(lambda x: x[:, 0])
     A.setCoefficients([2, 3], 6)
     A.setForm("galerkin")
-    assert A.getForm() is MatSGOperator.Form.GALERKIN and (A * 2).getCoefficients()[1] == 12
+    assert A.getForm() is MatSGOperator.Form.GALERKIN and MatSGOperator(2 * A).getCoefficients()[1] == 12
     A.setForm("auto")
     A.addTerm("value", 0, 4)
     A.addProductTerm("gradient", "gradient", lambda term, direction, x: x)

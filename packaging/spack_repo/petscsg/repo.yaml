@@ -1,0 +1,3 @@
+repo:
+  namespace: petscsg
+  api: v2.0
