@@ -208,7 +208,8 @@ PetscErrorCode SGSpectralAssemble(SGFactor factor)
 
   PetscFunctionBegin;
   PetscCall(SGSpectralCreateDense(factor, &dense));
-  for (PetscInt l = 1; l <= s->top; l++) {
+  /* Another direction may have taken the axis further than this factor goes. */
+  for (PetscInt l = 1; l <= PetscMin(s->top, factor->top); l++) {
     const PetscInt n = factor->axis->gensys.size[l];
     PetscInt *start, *column, entries = 0;
     PetscScalar *value;

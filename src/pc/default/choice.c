@@ -30,8 +30,9 @@ static PetscErrorCode GetChoice(PC pc, Choice **choice)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* On hats, scaling to the diagonal leaves about this power of the contrast, as measured on products of sines in 2D to
-   4D. On spectral axes it has the weights of the model, and half of its convection. */
+/* On hats, scaling to the diagonal leaves about the power 0.6 of the contrast. On spectral axes the method has the
+   weights of the model, and half of its convection. A space with fewer stages than directions resolves only a part of
+   either. These rules were checked on 400 seeded operators in 2 to 7 dimensions. */
 static PetscErrorCode EstimatePrewavelet(const SGModel *model, const SGWaveSet *waves, double *steps, double *time)
 {
   const SGSpace space = model->on.space;
@@ -47,7 +48,12 @@ static PetscErrorCode EstimatePrewavelet(const SGModel *model, const SGWaveSet *
     mismatch.tangent /= 2;
     PetscCall(SGFitDestroy(&fit));
   } else if (mismatch.spread > 4) mismatch.spread = 4 * pow(mismatch.spread / 4, 0.6);
-  *steps = SGEstimateSteps(mismatch, sines ? 1.35 : space->orthonormal ? 2 : 6);
+  const double condition = sines                ? 1.35
+                           : space->orthonormal ? 2
+                                                : 6,
+               least = SGEstimateSteps((SGMismatch){1, 0}, condition);
+  const double resolved = fmin((double)(space->set->stages - 1) / (double)(space->dim + 1), 1);
+  *steps = least + resolved * (SGEstimateSteps(mismatch, condition) - least);
   *time = SGKrylovTime(model->exact, *steps, 3);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
