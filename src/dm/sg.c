@@ -157,7 +157,7 @@ PETSC_INTERN PetscErrorCode DMCreate_SG(DM dm)
   sg->multigrid = SGHierarchySmoothSettings();
   for (PetscInt p = 0; p < SG_MAX_DIM; p++) {
     sg->weight[p] = 1;
-    sg->axis[p].kind = SGHatKind();
+    SGAxisSettingsChooseKind(&sg->axis[p]);
     sg->axis[p].width = 1;
     sg->axis[p].interval.length = 1;
   }
