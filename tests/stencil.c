@@ -8,7 +8,7 @@ static PetscErrorCode CreateSolver(Mat A, const Medium *m, PCSGGenSysRoute route
   PetscFunctionBegin;
   PetscCall(KSPCreate(PetscObjectComm((PetscObject)A), ksp));
   PetscCall(KSPSetOperators(*ksp, A, A));
-  PetscCall(KSPSetType(*ksp, m->wind > 0 ? KSPFGMRES : KSPCG));
+  PetscCall(KSPSetType(*ksp, m->wind > 0 || m->heavySides > 0 ? KSPFGMRES : KSPCG));
   PetscCall(KSPSetNormType(*ksp, KSP_NORM_UNPRECONDITIONED));
   PetscCall(KSPSetTolerances(*ksp, 1e-8, 0, 1e20, 100));
   PetscCall(KSPGetPC(*ksp, &pc));
@@ -185,6 +185,7 @@ static PetscErrorCode TestChoice(void)
   PetscCall(ExpectRoute((Medium){2, {70, 61, 1}, .seed = 0}, PCSG_GENSYS_ROUTE_FDM, 1, "A Kronecker sum"));
   PetscCall(ExpectRoute((Medium){2, {70, 61, 1}, .waves = 1}, stencil, 7, "A smooth medium"));
   PetscCall(ExpectRoute((Medium){2, {70, 61, 1}, .waves = 1, .wind = 20}, stencil, 7, "Mild convection"));
+  PetscCall(ExpectRoute((Medium){2, {70, 61, 1}, .waves = 1, .heavySides = 1e3}, stencil, 9, "Heavy rows"));
   PetscCall(ExpectRoute((Medium){2, {70, 61, 1}, .ball = 8}, stencil, 10, "A contrast of 1e8"));
   PetscCall(ExpectRoute((Medium){3, {20, 17, 24}, .waves = 1, .layers = 8, .anisotropy = {0, 0, 2}, .hole = PETSC_TRUE},
                         stencil, 14, "A reservoir"));

@@ -80,7 +80,7 @@ static PetscErrorCode CountDisplacements(MPI_Comm comm, const Sample *sample, Pe
   Set seen = {0};
 
   PetscFunctionBegin;
-  for (PetscInt k = 0; k < sample->entries; k++) {
+  for (PetscInt k = 0; k < sample->entries && seen.size < MAX_DISTANCES; k++) {
     const PetscInt i = sample->entry[k][0] / stride % rest, j = sample->entry[k][1] / stride % rest;
 
     Insert(&seen, SGShortStep(j % n - i % n, n) + 2 * (PetscInt64)n * SGShortStep(j / n - i / n, rest / n));

@@ -72,6 +72,12 @@ static PetscErrorCode SetRow(const Medium *m, AO numbering, const PetscInt at[3]
     value[0] -= link;
   }
   if (value[0] == 0) value[0] = 1;
+  if (m->heavySides > 0 && (at[0] + 1 == m->size[0] || at[1] + 1 == m->size[1])) {
+    column[1] = column[0] - (at[0] + 1 == m->size[0] ? 1 : m->size[0]);
+    value[0] = m->heavySides;
+    value[1] = -m->heavySides;
+    count = 2;
+  }
   if (numbering) PetscCall(AOApplicationToPetsc(numbering, count, column));
   PetscCall(MatSetValues(A, 1, column, count, column, value, ADD_VALUES));
   PetscFunctionReturn(PETSC_SUCCESS);

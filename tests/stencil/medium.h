@@ -25,6 +25,7 @@ typedef struct {
   PetscBool pocket;     /* within it, active cells that touch no others */
   double missing;       /* the share of other cells that are inactive, at random */
   PetscInt well;        /* the last cell is linked to so many in a column along the last axis; needs no DMDA */
+  double heavySides;    /* if positive, the rows at two upper sides are this times a normal difference */
   Ground ground;
 } Medium;
 

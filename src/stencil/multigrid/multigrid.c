@@ -1,4 +1,5 @@
 #include "stencil/multigrid/multigrid.h"
+#include "stencil/multigrid/balance.h"
 #include <float.h>
 #if defined(__SSE2__)
   #include <xmmintrin.h>
@@ -122,6 +123,7 @@ static PetscErrorCode MakeFinest(const SGStencil *stencil, int uncut, SGStencilM
   PetscCall(SGLinksCreate(&mg->finest->slab, neighbours, symmetric, &mg->finest->A));
   PetscCall(ReadRows(stencil, slot, mg, &mg->finest->A));
   PetscCall(SGLinksAssemble(&mg->finest->A));
+  PetscCall(SGLinksBalance(&mg->finest->A, &mg->rowScale));
   PetscCall(SGStencilLevelSurvey(mg->finest));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -157,6 +159,7 @@ PetscErrorCode SGStencilMultigridReset(SGStencilMultigrid *mg)
 {
   PetscFunctionBegin;
   PetscCall(SGStencilLevelDestroy(&mg->finest));
+  PetscCall(SGSlabArraysDestroy(&mg->rowScale));
   PetscCall(SGPlacementDestroy(&mg->placement));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -170,10 +173,12 @@ PetscErrorCode SGStencilMultigridApply(const SGStencilMultigrid *mg, PetscBool t
   PetscCall(SGStencilLevelSetPrecision(mg->finest, linear));
   const int words = mg->finest->slab.words;
   PetscCall(SGPlacementLoad(&mg->placement, words, scale, x ? x + mg->field : NULL, mg->fields, mg->finest->b));
+  if (!transpose) SGBalanceVector(&mg->finest->slab, &mg->rowScale, mg->finest->b);
   const unsigned mode = FlushSubnormals();
   const PetscErrorCode error = SGStencilLevelCycle(mg->finest, transpose);
   RestoreSubnormals(mode);
   PetscCall(error);
+  if (transpose) SGBalanceVector(&mg->finest->slab, &mg->rowScale, mg->finest->x);
   PetscCall(
       SGPlacementStore(&mg->placement, words, mg->scale / scale, mg->finest->x, mg->fields, y ? y + mg->field : NULL));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -11,7 +11,8 @@ typedef struct {
   PetscInt field, fields;
   SGPlacement placement;
   SGStencilLevel *finest;
-  double scale; /* of the levels' matrices against the user's */
+  SGSlabArrays rowScale; /* see balance.h */
+  double scale;          /* of the levels' matrices against the user's */
 } SGStencilMultigrid;
 
 /* Whether the stencil has a shape that this method takes. */
