@@ -30,6 +30,10 @@ static const SGRoute sparseRoute = {SetUpSparse, ApplySparse, NULL, DestroySpars
    three of GMRES's restarts. Both are estimates, not the result of a search. */
 enum { SLOW = 36, FAILED = 90 };
 
+/* The algebraic route is dearer on coupled fields: on PETSc's driven cavity it cost as much as 150 iterations of a fit.
+   This is two of GMRES's restarts. */
+enum { SLOW_IF_COUPLED = 60 };
+
 /* Every rank holds each axis whole, with a few hundred bytes for each node; this keeps that under a gigabyte. */
 enum { LONGEST_AXIS = 1 << 21 };
 
@@ -71,7 +75,9 @@ static PetscErrorCode Choose(PC pc, unsigned matrix, const char reason[])
   PetscFunctionBegin;
   PetscCall(SGGenSysDropRoute(g));
   for (size_t k = 0; k < sizeof table / sizeof *table; k++) {
-    const double limit = g->asked ? PETSC_MAX_REAL : fmin(fmax(table[k].limit, g->beaten), g->taken.iterations);
+    const int dearer = table[k].limit == SLOW && g->structured.assembled.summary.coupling > 0;
+    const double most = dearer ? SLOW_IF_COUPLED : table[k].limit;
+    const double limit = g->asked ? PETSC_MAX_REAL : fmin(fmax(most, g->beaten), g->taken.iterations);
     const PetscBool onCopy = (PetscBool)(g->reordered.sf && table[k].matrices != ASSEMBLED);
     SGRouteResult result = {.reason = reason};
 
