@@ -1,12 +1,16 @@
-"""FEniCSx's box meshes, whose nodes come in no grid's order, with sggensys beside BoomerAMG."""
+"""FEniCSx's box meshes, whose nodes come in no grid's order, with sggensys beside BoomerAMG.
+
+`bench/box_meshes.py BUILD MESH RANKS` prints one row, in about a minute."""
+import argparse
 from pathlib import Path
 
 from common import measure, table
 from tutorials import METHODS, pkg_config
 
-MESHES = {"square": ("P1, 1000² cells", 1000), "hexahedra": ("Q1, 100³ cells", 100),
-          "tetrahedra": ("P1, 100³ cells", 100)}
+MESHES = {"square": ("P1, 1000² cells", 1000), "hexahedra": ("Q1, 80³ cells", 80),
+          "tetrahedra": ("P1, 80³ cells", 80)}
 SOLVERS = {"plain": METHODS["hypre"], "tuned": METHODS["hypre, tuned"], "ours": METHODS["sggensys"]}
+HEADER = ["mesh", "ranks", "hypre", "hypre, tuned", "sggensys", "speed-up"]
 
 
 def row(build: Path, mesh: str, ranks: int) -> list[object]:
@@ -27,7 +31,15 @@ def section(build: Path) -> str:
         "## FEniCSx's box meshes\n\n"
         "Poisson's equation on the unit square and cube as FEniCSx numbers and partitions them, with CG to 1e-8 in\n"
         "the true residual. A cell has the seconds of set-up plus solve, and the iterations. The speed-up is over the\n"
-        "faster of the two hypre runs.\n\n"
-        + table(["mesh", "ranks", "hypre", "hypre, tuned", "sggensys", "speed-up"],
-                [row(build, mesh, ranks) for mesh in MESHES for ranks in (1, 2)])
+        "faster of the two hypre runs. Tuned hypre uses HMIS, ext+i and one aggressive level.\n\n"
+        + table(HEADER, [row(build, mesh, ranks) for mesh in MESHES for ranks in (1, 2)])
     )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("build", type=Path, help="a CMake build folder with the library")
+    parser.add_argument("mesh", choices=MESHES)
+    parser.add_argument("ranks", type=int)
+    given = parser.parse_args()
+    print(table(HEADER, [row(given.build.resolve(), given.mesh, given.ranks)]), end="")

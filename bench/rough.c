@@ -1,11 +1,14 @@
 static const char help[] = "Times set-up and CG on a structured grid with rough coefficients, in natural order.\n"
-                           "  -case smooth|bubbles|droplets|checker|lognormal|obstacles|layers\n"
+                           "  -case smooth|bubbles|droplets|checker|lognormal|obstacles|layers|reservoir|constant\n"
                            "  -cells n1,n2[,n3]  -seed s  -cpu_time\n"
+                           "  -active_only       leaves out the rows of inactive cells\n"
+                           "  -again n           then solves n times on memory that the process already has\n"
                            "  -f file            a matrix of your own, in PETSc's binary format\n"
                            "  -struct pfmg|smg   one of hypre's structured solvers in place of a KSP, on one rank\n";
 
 #include "rough/rough.h"
 #include "sys/hash.h"
+#include <malloc.h>
 #include <petscsg.h>
 #include <sys/resource.h>
 #include <time.h>
@@ -36,6 +39,24 @@ static PetscErrorCode Assemble(const Medium *m, Mat *A)
   }
   PetscCall(MatAssemblyBegin(*A, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(*A, MAT_FINAL_ASSEMBLY));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode KeepActiveCells(const Medium *m, Mat *A)
+{
+  PetscInt first, end, count = 0, *active;
+  Mat whole = *A;
+  IS rows;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatGetOwnershipRange(whole, &first, &end));
+  PetscCall(PetscMalloc1(end - first, &active));
+  for (PetscInt cell = first; cell < end; cell++)
+    if (m->k[cell] > 0) active[count++] = cell;
+  PetscCall(ISCreateGeneral(PETSC_COMM_WORLD, count, active, PETSC_OWN_POINTER, &rows));
+  PetscCall(MatCreateSubMatrix(whole, rows, rows, MAT_INITIAL_MATRIX, A));
+  PetscCall(ISDestroy(&rows));
+  PetscCall(MatDestroy(&whole));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -88,6 +109,23 @@ static PetscErrorCode SolveWithKSP(Mat A, Vec b, Vec x, Timing *t)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The fastest of some solves, after one that takes the memory for them. */
+static PetscErrorCode SolveAgain(Mat A, Vec b, Vec x, PetscInt rounds)
+{
+  double fastest = INFINITY;
+  Timing t;
+
+  PetscFunctionBeginUser;
+  (void)mallopt(M_MMAP_MAX, 0);
+  (void)mallopt(M_TRIM_THRESHOLD, -1);
+  for (PetscInt round = 0; round <= rounds; round++) {
+    PetscCall(SolveWithKSP(A, b, x, &t));
+    if (round) fastest = fmin(fastest, t.setUp + t.solve);
+  }
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "again: %.4f\n", fastest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The most that this process has held so far. */
 static double PeakMegabytes(void)
 {
@@ -116,7 +154,8 @@ int main(int argc, char **argv)
 {
   char name[32] = "smooth", method[8] = "", file[PETSC_MAX_PATH_LEN] = "";
   Medium medium = {.dim = 3, .size = {100, 100, 1}};
-  PetscInt seed = 1;
+  PetscBool activeOnly = PETSC_FALSE;
+  PetscInt seed = 1, again = 0;
   Timing timing;
   Vec b, x;
   Mat A;
@@ -128,18 +167,23 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetIntArray(NULL, NULL, "-cells", medium.size, &medium.dim, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-seed", &seed, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-cpu_time", &cpuTime, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-active_only", &activeOnly, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-again", &again, NULL));
   medium.dim = PetscMax(medium.dim, 2);
   PetscCall(PetscOptionsGetString(NULL, NULL, "-f", file, sizeof file, NULL));
   if (file[0]) PetscCall(Load(file, &A));
   else {
     PetscCall(MediumCreate(name, seed, &medium));
     PetscCall(Assemble(&medium, &A));
+    if (activeOnly) PetscCall(KeepActiveCells(&medium, &A));
   }
   PetscCall(MakeVectors(A, &b, &x));
   const double before = PeakMegabytes();
   if (method[0]) PetscCall(SolveWithStruct(&medium, method, tolerance, b, x, &timing));
   else PetscCall(SolveWithKSP(A, b, x, &timing));
-  PetscCall(Report(A, b, x, &timing, PeakMegabytes() - before));
+  const double megabytes = PeakMegabytes() - before;
+  if (again) PetscCall(SolveAgain(A, b, x, again));
+  PetscCall(Report(A, b, x, &timing, megabytes));
   PetscCall(PetscFree2(medium.k, medium.kLast));
   PetscCall(VecDestroy(&b));
   PetscCall(VecDestroy(&x));

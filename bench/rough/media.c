@@ -84,6 +84,19 @@ static void Formula(Medium *m, PetscBool checker)
   }
 }
 
+/* Leaves the cells within a wavy outline that narrows along the last axis, but for one in fifty. */
+static void CutOut(Medium *m, uint64_t *state)
+{
+  double x[3];
+
+  for (PetscInt c = 0; c < m->cells; c++) {
+    Centre(m, c, x);
+    const double reach = 0.75 - 0.2 * x[2] + 0.08 * sin(11 * x[1] + 3 * x[2]);
+
+    if (PetscSqr(x[0] - 0.2) + PetscSqr(1.2 * (x[1] - 0.5)) > reach * reach || Uniform(state, 0, 50) < 1) m->k[c] = 0;
+  }
+}
+
 /* Obstacles can wall in a pocket, where a random load would have no solution. It is filled in. */
 static PetscErrorCode FillPockets(Medium *m)
 {
@@ -108,7 +121,7 @@ static PetscErrorCode FillPockets(Medium *m)
 
 PetscErrorCode MediumCreate(const char name[], PetscInt seed, Medium *m)
 {
-  const PetscBool layers = strcmp(name, "layers") ? PETSC_FALSE : PETSC_TRUE;
+  const int reservoir = !strcmp(name, "reservoir"), layers = reservoir || !strcmp(name, "layers");
   uint64_t state = SGHash((uint64_t)seed);
 
   PetscFunctionBeginUser;
@@ -116,6 +129,7 @@ PetscErrorCode MediumCreate(const char name[], PetscInt seed, Medium *m)
   PetscCall(PetscMalloc2(m->cells, &m->k, m->cells, &m->kLast));
   if (!strcmp(name, "smooth")) Formula(m, PETSC_FALSE);
   else if (!strcmp(name, "checker")) Formula(m, PETSC_TRUE);
+  else if (!strcmp(name, "constant")) Balls(m, &state, 0, 0, 1);
   else if (!strcmp(name, "bubbles")) Balls(m, &state, 30, 0.1, 1e3);
   else if (!strcmp(name, "droplets")) Balls(m, &state, 30, 0.1, 1e-3);
   else if (!strcmp(name, "obstacles")) Balls(m, &state, 12, 0.08, 0);
@@ -125,6 +139,7 @@ PetscErrorCode MediumCreate(const char name[], PetscInt seed, Medium *m)
     PetscCall(Lognormal(m, &state, 5, 0.7, 3, m->k));
     PetscCall(Lognormal(m, &state, 5, 0.7, 2, m->kLast));
   }
+  if (reservoir) CutOut(m, &state);
   for (PetscInt c = 0; c < m->cells; c++) m->kLast[c] = m->k[c] * (layers ? 30 * m->kLast[c] : 1);
   PetscCall(FillPockets(m));
   PetscFunctionReturn(PETSC_SUCCESS);
