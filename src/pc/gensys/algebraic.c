@@ -53,12 +53,12 @@ static PetscErrorCode SetUp(PC pc, const SGAssembled *assembled, double limit, S
   PetscCall(SGCycleCreate(hierarchy, additive, &cycle));
   result->name = PCSG_GENSYS_ROUTE_ALGEBRAIC;
   result->state = cycle;
-  if (additive || easy || g->familiar) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!g->asked) {
+  if (additive || easy) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!g->asked && !g->familiar) {
     PetscCall(SGProbe(assembled, SGCycleSolve, cycle, limit, &result->iterations));
     PetscCall(PetscInfo(pc, "The algebraic cycle would take %g iterations\n", result->iterations));
   }
-  if (g->asked || result->iterations > limit)
+  if (g->asked || g->familiar || result->iterations > limit)
     PetscCall(SGProbeGain(assembled, SGCycleSolve, cycle, largestGain, &cycle->gain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -144,23 +144,26 @@ static PetscErrorCode FindGrid(PC pc, unsigned *matrix, const char **reason)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int IsNear(double now, double then)
+static int IsNear(double now, double then, double factor)
 {
-  return now <= 1.1 * then && then <= 1.1 * now;
+  return now <= factor * then && then <= factor * now;
 }
 
-/* Newton's method soon stops changing its matrices much, and a fit and a trial cost about as much as their solves. */
+/* Newton's method soon stops changing its matrices much, and a fit and a trial cost about as much as their solves.
+   The row sums of a system say less than those of one field: in the driven cavity they grew sixfold, and the trials
+   stayed within a fifth. */
 static PetscErrorCode ChooseAssembled(PC pc)
 {
   PC_SGGenSys *g = pc->data;
   const SGMatrixSummary *now = &g->structured.assembled.summary, *then = &g->judged;
   const char *reason = g->taken.reason;
+  const double slack = then->coupling > 0 ? 2 : 1.1;
   unsigned matrix = ASSEMBLED;
 
   PetscFunctionBegin;
   g->familiar = (PetscBool)(g->route == &SGRouteAlgebraic && pc->flag == SAME_NONZERO_PATTERN && then->weight > 0 &&
-                            IsNear(now->weight, then->weight) && IsNear(now->coupling, then->coupling) &&
-                            IsNear(now->dominance, then->dominance) && now->deficit <= 1.1 * then->deficit);
+                            IsNear(now->weight, then->weight, 1.1) && IsNear(now->coupling, then->coupling, 1.1) &&
+                            IsNear(now->dominance, then->dominance, slack) && now->deficit <= slack * then->deficit);
   if (!g->familiar && g->asked != PCSG_GENSYS_ROUTE_ALGEBRAIC) PetscCall(FindGrid(pc, &matrix, &reason));
   PetscCall(Choose(pc, matrix, reason));
   if (g->familiar) PetscFunctionReturn(PETSC_SUCCESS);
