@@ -6,19 +6,19 @@ static const char help[] = "Times set-up and CG on a structured grid with rough 
                            "  -f file            a matrix of your own, in PETSc's binary format\n"
                            "  -struct pfmg|smg   one of hypre's structured solvers in place of a KSP, on one rank\n";
 
+#include "clock.h"
 #include "rough/rough.h"
 #include "sys/hash.h"
 #include <malloc.h>
 #include <petscsg.h>
 #include <sys/resource.h>
-#include <time.h>
 
 static const double tolerance = 1e-8;
 static PetscBool cpuTime;
 
 double Now(void)
 {
-  return cpuTime ? (double)clock() / CLOCKS_PER_SEC : MPI_Wtime();
+  return cpuTime ? ProcessorClock() : WallClock();
 }
 
 static PetscErrorCode Assemble(const Medium *m, Mat *A)
@@ -98,7 +98,6 @@ static PetscErrorCode SolveWithKSP(Mat A, Vec b, Vec x, Timing *t)
   PetscCall(KSPSetNormType(ksp, KSP_NORM_UNPRECONDITIONED));
   PetscCall(KSPSetTolerances(ksp, tolerance, 0, 1e20, 150));
   PetscCall(KSPSetFromOptions(ksp));
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
   t->start = Now();
   PetscCall(KSPSetUp(ksp));
   t->setUp = Now() - t->start;

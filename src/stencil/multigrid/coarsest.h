@@ -1,7 +1,7 @@
 /* Solves the coarsest level, which one rank holds, by PETSc's sparse LU in double precision. It may be singular. */
 #pragma once
 
-#include "stencil/multigrid/links.h"
+#include "stencil/multigrid/storage/links.h"
 #include <petscmat.h>
 
 /* A zeroed struct is empty. */

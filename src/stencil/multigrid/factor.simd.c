@@ -2,7 +2,7 @@
    Grassmann, Taksar and Heyman's does, so in an M-matrix it adds only positive numbers and no pivot loses digits.
    A line's links to earlier lines are eliminated in vectors; only the link to the node before is a scalar loop. */
 #include "stencil/multigrid/sweeps.h"
-#include "stencil/multigrid/floats.h"
+#include "stencil/multigrid/storage/floats.h"
 
 /* A pivot below this share of its row is taken for the zero of a singular matrix. It is far below the 1e-8 that a
    contrast of 1e8 gives, and the inverse of one above it still leaves rounding errors small. */

@@ -1,7 +1,7 @@
 /* The set-up of a halving. Its kernels take the links in triples, which share their steps across the halved axis and
    lead down, level and up along it. Each runs over the coarse slab, so along axis 0 it loads every other fine node. */
 #include "stencil/multigrid/halving.h"
-#include "stencil/multigrid/floats.h"
+#include "stencil/multigrid/storage/floats.h"
 #include <float.h>
 
 /* Strong links among odd nodes give the coarse matrix large entries that cancel. Shrinking the odd diagonal by a few

@@ -2,7 +2,7 @@
    its data are kept at node I of the coarse slab. None of the kernels is collective. */
 #pragma once
 
-#include "stencil/multigrid/links.h"
+#include "stencil/multigrid/storage/links.h"
 
 /* The prolongation P. Restriction is its transpose. */
 typedef struct {

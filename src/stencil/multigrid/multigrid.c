@@ -1,5 +1,5 @@
 #include "stencil/multigrid/multigrid.h"
-#include "stencil/multigrid/balance.h"
+#include "stencil/multigrid/storage/balance.h"
 #include <float.h>
 #if defined(__SSE2__)
   #include <xmmintrin.h>

@@ -2,7 +2,7 @@
    symmetric if the field's rows are. level.c has the method. */
 #pragma once
 
-#include "stencil/multigrid/placement.h"
+#include "stencil/multigrid/storage/placement.h"
 #include "stencil/multigrid/trial.h"
 #include "stencil/stencil.h"
 

@@ -1,5 +1,5 @@
 /* The kernels of sweeps.h and halving.h that a cycle runs, on vectors of floats or of doubles. */
-#include "stencil/multigrid/floats.h"
+#include "stencil/multigrid/storage/floats.h"
 #include "stencil/multigrid/halving.h"
 #include "stencil/multigrid/sweeps.h"
 

@@ -1,7 +1,7 @@
 /* What a sample of its lines tells of a matrix on a slab. */
 #pragma once
 
-#include "stencil/multigrid/links.h"
+#include "stencil/multigrid/storage/links.h"
 
 /* Sums over the sampled nodes that have links. */
 typedef struct {

@@ -1,5 +1,5 @@
 #include "stencil/multigrid/survey.h"
-#include "stencil/multigrid/floats.h"
+#include "stencil/multigrid/storage/floats.h"
 #include <float.h>
 
 /* The ratio of two links that makes a jump. Any smooth coefficient that the grid resolves stays far below it. */

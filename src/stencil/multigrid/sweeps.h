@@ -1,7 +1,7 @@
 /* Residuals, and the incomplete factorisation M = (D + L) D^-1 (D + U). None of these is collective. */
 #pragma once
 
-#include "stencil/multigrid/links.h"
+#include "stencil/multigrid/storage/links.h"
 
 /* r = b - A x, from x's nearest ghosts too. r may be b, and b may be NULL for zero. */
 PETSC_INTERN void SGLinksResidual(const SGLinks *A, SGPlanes planes, const void *b, const void *x, void *r);

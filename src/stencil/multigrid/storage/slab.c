@@ -1,4 +1,4 @@
-#include "stencil/multigrid/slab.h"
+#include "stencil/multigrid/storage/slab.h"
 
 /* Floats in the widest vector. */
 enum { WIDEST = 2 * SG_MAX_LANES };

@@ -1,4 +1,4 @@
-#include "stencil/multigrid/balance.h"
+#include "stencil/multigrid/storage/balance.h"
 
 /* Mirrored rows at a side are twice their columns, which does no harm. A row that no other refers to gets the least
    factor; any small one would do. */

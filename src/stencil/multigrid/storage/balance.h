@@ -2,7 +2,7 @@
    quotients. Restriction by the transpose of the prolongation would let them swamp the coarse rows. */
 #pragma once
 
-#include "stencil/multigrid/links.h"
+#include "stencil/multigrid/storage/links.h"
 
 /* Scales the rows of an assembled matrix, and assembles it again. "scale" becomes one array of their factors, or is
    left empty if all are 1. Collective. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "simd/lanes.h"
-#include "stencil/multigrid/links.h"
+#include "stencil/multigrid/storage/links.h"
 
 #ifdef SG_LANES
 enum { SG_FLOATS = 2 * SG_LANES };

@@ -1,4 +1,4 @@
-#include "stencil/multigrid/placement.h"
+#include "stencil/multigrid/storage/placement.h"
 
 /* Shorter lines would be mostly padding. */
 enum { SHORTEST_LINE = 12 };

@@ -6,7 +6,7 @@
    surroundings. This form keeps them at any contrast. */
 #pragma once
 
-#include "stencil/multigrid/slab.h"
+#include "stencil/multigrid/storage/slab.h"
 
 /* Step (x, y, z) is neighbour 13 + x + 3 y + 9 z. So the lower neighbours come before the centre, in the order of the
    nodes, and the one opposite to n is 26 - n. A set of them has a bit for each. */

@@ -1,4 +1,4 @@
-#include "stencil/multigrid/links.h"
+#include "stencil/multigrid/storage/links.h"
 
 PetscErrorCode SGLinksCreate(const SGSlab *slab, unsigned neighbours, PetscBool symmetric, SGLinks *A)
 {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "stencil/grid.h"
-#include "stencil/multigrid/slab.h"
+#include "stencil/multigrid/storage/slab.h"
 
 /* Nodes that follow each other on a rank and along direction 0 of the grid, and lie in one slab. */
 typedef struct {
