@@ -86,8 +86,8 @@ def iterations(dim: int, build: Path, unknowns: float) -> str:
 
 def two_ranks(dim: int, build: Path, unknowns: float) -> str:
     grid, rows = cells(dim, unknowns), []
-    for case in ["constant", "smooth", "bubbles", "layers"]:
-        pairs = [[solve(build, grid, case, f"{OURS} -again 2", ranks) for ranks in (1, 2)] for _ in range(3)]
+    for case in ["constant", "smooth", "layers"]:
+        pairs = [[solve(build, grid, case, f"{OURS} -again 2", ranks) for ranks in (1, 2)] for _ in range(2)]
         row = [case]
         for kind in ("seconds", "again"):
             one, two = (min(getattr(pair[k], kind) for pair in pairs) for k in (0, 1))
@@ -131,7 +131,7 @@ The iterations of sggensys at a tenth of the size and on several ranks:
 
 {iterations2}
 {iterations3}
-Seconds of sggensys on one rank and on two, the fastest of three runs. The case `constant` takes the route `fdm`. Each run
+Seconds of sggensys on one rank and on two, the faster of two runs. The case `constant` takes the route `fdm`. Each run
 solves first on fresh memory, and then again from the start on memory that the process already has. This virtual machine
 serves page faults one rank at a time, and those of CG's own vectors alone take about 0.1 s.
 

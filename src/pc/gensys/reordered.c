@@ -72,7 +72,10 @@ PetscErrorCode SGReorderedSearch(const SGAssembled *matrix, unsigned kinds, SGRe
       PetscCall(SGOrderingFromCoordinates(local, reordered->dim, reordered->nodes, reordered->coordinates, ordering));
     if (source == 1 && kinds & SG_ORDER_FULL_BOX) PetscCall(SGOrderingFromGraph(local, ordering));
     if (source == 2 && loose) PetscCall(SGOrderingFromSegments(local, matrix->fixed, ordering));
-    if (ordering->dim && (loose || !ordering->loose)) PetscCall(SGOrderingCreateSF(local, ordering, &reordered->sf));
+    if (ordering->dim && (loose || !ordering->loose)) {
+      PetscCall(SGOrderingAlign(local, ordering));
+      PetscCall(SGOrderingCreateSF(local, ordering, &reordered->sf));
+    }
     PetscCall(SGReorderedUpdate(matrix, reordered));
   }
   reordered->searched = PETSC_TRUE;

@@ -92,12 +92,13 @@ static inline void Meet(Search *search, PetscInt column, const Seen *news)
 {
   Seen *seen = &search->seen[column];
 
+  if (seen->plane && seen->plane != news->plane) return;
   if (!seen->plane) {
     *seen = *news;
     if (column < search->local->rows) search->queue[search->queued++] = column;
     else search->ghosts[search->waiting++] = column;
   }
-  for (int p = 0; p < 2 && seen->plane == news->plane; p++) {
+  for (int p = 0; p < 2; p++) {
     seen->least[p] = PetscMin(seen->least[p], news->least[p]);
     seen->most[p] = PetscMax(seen->most[p], news->most[p]);
   }

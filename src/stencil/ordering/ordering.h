@@ -43,6 +43,9 @@ PETSC_INTERN PetscErrorCode SGOrderingFromSegments(const SGLocalRows *local, con
 PETSC_INTERN PetscErrorCode SGOrderingFromCoordinates(const SGLocalRows *local, PetscInt dim, PetscInt nodes,
                                                       const PetscReal coordinates[], SGOrdering *ordering);
 
+/* Turns the grid so that as many rows as possible stay on their ranks in natural order. */
+PETSC_INTERN PetscErrorCode SGOrderingAlign(const SGLocalRows *local, SGOrdering *ordering);
+
 /* The star forest whose leaves are the local rows and whose roots are the nodes in natural order, split as PETSc would.
    It is NULL if two rows have the same node. */
 PETSC_INTERN PetscErrorCode SGOrderingCreateSF(const SGLocalRows *local, const SGOrdering *ordering, PetscSF *sf);

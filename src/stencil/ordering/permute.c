@@ -113,30 +113,47 @@ static PetscErrorCode FindSteps(const SGLocalRows *local, const char fixed[], co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Rows that stay on this rank are written straight to their nodes. */
 static PetscErrorCode MoveStencils(const SGLocalRows *local, const PetscInt64 key[], PetscSF sf, int width,
                                    const int step[], PetscScalar natural[])
 {
+  PetscInt roots, leaves, leaving = 0;
+  const PetscSFNode *node;
+  const PetscInt *leaf;
   int slot[STEPS + 1];
+  PetscSFNode *away;
   MPI_Datatype unit;
-  PetscScalar *own;
+  PetscScalar *sent;
+  PetscMPIInt rank;
+  PetscSF travel;
 
   PetscFunctionBegin;
   for (int s = 0; s <= STEPS; s++) slot[s] = width;
   for (int s = 0; s < width; s++) slot[step[s]] = s;
-  PetscCall(Allocate((size_t)local->rows * width, sizeof *own, &own));
-  for (PetscInt row = 0; row < local->rows; row++) {
+  PetscCallMPI(MPI_Comm_rank(local->comm, &rank));
+  PetscCall(PetscSFGetGraph(sf, &roots, &leaves, &leaf, &node));
+  for (PetscInt i = 0; i < leaves; i++) leaving += node[i].rank != rank;
+  PetscCall(Allocate((size_t)leaving * width, sizeof *sent, &sent));
+  PetscCall(Allocate((size_t)leaving, sizeof *away, &away));
+  for (PetscInt i = 0, next = 0; i < leaves; i++) {
+    const PetscInt row = leaf ? leaf[i] : i;
     PetscScalar stencil[STEPS + 1] = {0};
 
     SGForEachEntry (local, row, part, k)
       stencil[slot[Step(key[row], key[part->base + part->column[k]])]] = part->value[k];
-    memcpy(own + (size_t)row * width, stencil, (size_t)width * sizeof *own);
+    memcpy(node[i].rank == rank ? natural + (size_t)node[i].index * width : sent + (size_t)next * width, stencil,
+           (size_t)width * sizeof *sent);
+    if (node[i].rank != rank) away[next++] = node[i];
   }
+  PetscCall(PetscSFCreate(local->comm, &travel));
+  PetscCall(PetscSFSetGraph(travel, roots, leaving, NULL, PETSC_OWN_POINTER, away, PETSC_OWN_POINTER));
   PetscCallMPI(MPI_Type_contiguous(width, MPIU_SCALAR, &unit));
   PetscCallMPI(MPI_Type_commit(&unit));
-  PetscCall(PetscSFReduceBegin(sf, unit, own, natural, MPI_REPLACE));
-  PetscCall(PetscSFReduceEnd(sf, unit, own, natural, MPI_REPLACE));
+  PetscCall(PetscSFReduceBegin(travel, unit, sent, natural, MPI_REPLACE));
+  PetscCall(PetscSFReduceEnd(travel, unit, sent, natural, MPI_REPLACE));
+  PetscCall(PetscSFDestroy(&travel));
   PetscCallMPI(MPI_Type_free(&unit));
-  PetscCall(PetscFree(own));
+  PetscCall(PetscFree(sent));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
