@@ -6,6 +6,7 @@ enum { SEEDS = 10, TERMS = 6, UNKNOWNS = 130 };
 typedef struct {
   DM dm;
   Dense dense;
+  PetscInt terms;
   TestTerm term[TERMS];
   MatSGForm form;
   Mat A;
@@ -27,7 +28,7 @@ static PetscErrorCode CreateMatrix(Case *c, PetscBool general)
   PetscCall(DMCreateMatrix(c->dm, &c->A));
   PetscCall(MatZeroEntries(c->A));
   PetscCall(MatSGOperatorSetForm(c->A, c->form));
-  for (PetscInt k = 0; k < TERMS; k++) {
+  for (PetscInt k = 0; k < c->terms; k++) {
     TestTerm *term = &c->term[k];
 
     PetscCall(MatDuplicate(c->A, MAT_DO_NOT_COPY_VALUES, &B));
@@ -44,7 +45,7 @@ static PetscErrorCode CheckProduct(Case *c, PetscBool transpose)
   PetscFunctionBegin;
   PetscCall((transpose ? MatMultTranspose : MatMult)(c->A, c->x, c->y));
   PetscCall(PetscArrayzero(c->expected, c->dense.n));
-  for (PetscInt k = 0; k < TERMS; k++)
+  for (PetscInt k = 0; k < c->terms; k++)
     PetscCall(AddTwinProduct(&c->term[k], c->form, transpose, Scale(k), c->in, c->expected));
   PetscCall(ExpectNatural(c->dm, c->y, c->expected, 1e-11, MatSGForms[c->form]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -55,7 +56,7 @@ static PetscErrorCode CheckDiagonal(Case *c)
   PetscFunctionBegin;
   PetscCall(MatGetDiagonal(c->A, c->y));
   PetscCall(PetscArrayzero(c->expected, c->dense.n));
-  for (PetscInt k = 0; k < TERMS; k++) PetscCall(AddTwinDiagonal(&c->term[k], Scale(k), c->expected));
+  for (PetscInt k = 0; k < c->terms; k++) PetscCall(AddTwinDiagonal(&c->term[k], Scale(k), c->expected));
   PetscCall(ExpectNatural(c->dm, c->y, c->expected, 1e-11, "the diagonal"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -73,29 +74,86 @@ static PetscErrorCode CheckLoads(Case *c)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Needs the DM. */
+static PetscErrorCode OpenCase(Case *c, PetscInt seed)
+{
+  PetscFunctionBegin;
+  PetscCall(DenseCreate(c->dm, &c->dense));
+  PetscCall(DMCreateGlobalVector(c->dm, &c->x));
+  PetscCall(VecDuplicate(c->x, &c->y));
+  PetscCall(PetscMalloc2(c->dense.n, &c->in, c->dense.n, &c->expected));
+  PetscCall(SetSeeded(c->dm, seed, c->x));
+  PetscCall(GatherNatural(c->dm, c->x, c->in));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CloseCase(Case *c)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree2(c->in, c->expected));
+  PetscCall(VecDestroy(&c->x));
+  PetscCall(VecDestroy(&c->y));
+  PetscCall(MatDestroy(&c->A));
+  PetscCall(DenseDestroy(&c->dense));
+  PetscCall(DMDestroy(&c->dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckCase(PetscInt seed, DMSGBasis basis, MatSGForm form, PetscBool general)
 {
-  Case c = {.form = form};
+  Case c = {.terms = TERMS, .form = form};
 
   PetscFunctionBegin;
   PetscCall(CreateRandomDM(seed, UNKNOWNS, (PetscBool)(seed % 3 == 0), basis, &c.dm));
-  PetscCall(DenseCreate(c.dm, &c.dense));
+  PetscCall(OpenCase(&c, seed));
   for (PetscInt k = 0; k < TERMS; k++) c.term[k] = SeededTerm(&c.dense, seed, k, general);
   PetscCall(CreateMatrix(&c, general));
-  PetscCall(MatCreateVecs(c.A, &c.x, &c.y));
-  PetscCall(PetscMalloc2(c.dense.n, &c.in, c.dense.n, &c.expected));
-  PetscCall(SetSeeded(c.dm, seed, c.x));
-  PetscCall(GatherNatural(c.dm, c.x, c.in));
   if (basis == DMSG_BASIS_PREWAVELET || form == MATSG_FORM_GALERKIN)
     PetscCall(CheckProduct(&c, (PetscBool)(SeededUniform(seed, 50 + form + general) < 0.5)));
   PetscCall(CheckDiagonal(&c));
   if (general) PetscCall(CheckLoads(&c));
-  PetscCall(PetscFree2(c.in, c.expected));
-  PetscCall(VecDestroy(&c.x));
-  PetscCall(VecDestroy(&c.y));
-  PetscCall(MatDestroy(&c.A));
-  PetscCall(DenseDestroy(&c.dense));
-  PetscCall(DMDestroy(&c.dm));
+  PetscCall(CloseCase(&c));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Poles too long for dense matrices, with one way of applying a term at a time. The last direction has these sides. */
+static PetscErrorCode CheckLongPoles(PetscInt dim, DMSGSideType lower, DMSGSideType upper)
+{
+  const PetscInt last = dim - 1, all = (1 << dim) - 1;
+  const struct {
+    PetscInt test, trial, constant, terms;
+  } ways[] = {
+      {DMSG_GRADIENT, DMSG_GRADIENT, 0, 1},       /* LU of a value and a slope */
+      {DMSG_GRADIENT, DMSG_GRADIENT, 1, 1},       /* divided by the mass matrix */
+      {DMSG_GRADIENT, DMSG_GRADIENT, all / 2, 1}, /* in 3D, slopes alone between U and L */
+      {DMSG_VALUE, 0, 0, 1},                      /* LU beside a factor that is not definite */
+      {0, last, 0, 1},                            /* up and down */
+      {DMSG_VALUE, last, 0, 2},                   /* summed with its transpose, from which one factor differs */
+  };
+  DMSGSideType side[2][3] = {{DMSG_SIDE_DIRICHLET}};
+  Case c = {0};
+
+  PetscFunctionBegin;
+  side[0][last] = lower;
+  side[1][last] = upper;
+  PetscCall(DMSGCreate(PETSC_COMM_WORLD, dim, 8 - dim, &c.dm));
+  PetscCall(DMSGSetSides(c.dm, side[0], side[1]));
+  PetscCall(DMSetUp(c.dm));
+  PetscCall(OpenCase(&c, dim));
+  for (PetscInt k = 0, count = sizeof ways / sizeof *ways; k <= count; k++) {
+    const PetscInt way = k % count; /* the first comes again, for up and down of a value and a slope */
+
+    c.form = k < count ? MATSG_FORM_GALERKIN : MATSG_FORM_SEMIORTHOGONAL;
+    c.terms = ways[way].terms;
+    c.term[0] = (TestTerm){&c.dense, k, ways[way].test, ways[way].trial, 1, PETSC_FALSE, all, ways[way].constant};
+    c.term[1] = c.term[0];
+    c.term[1].test = c.term[0].trial;
+    c.term[1].trial = c.term[0].test;
+    PetscCall(MatDestroy(&c.A));
+    PetscCall(CreateMatrix(&c, PETSC_FALSE));
+    PetscCall(CheckProduct(&c, (PetscBool)((k + lower) % 2)));
+  }
+  PetscCall(CloseCase(&c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -111,5 +169,9 @@ PetscErrorCode RunTests(void)
     PetscCall(CheckCase(seed, DMSG_BASIS_PREWAVELET, MATSG_FORM_SEMIORTHOGONAL, PETSC_TRUE));
     PetscCall(CheckCase(seed, other, MATSG_FORM_SEMIORTHOGONAL, PETSC_TRUE));
   }
+  PetscCall(CheckLongPoles(2, DMSG_SIDE_NEUMANN, DMSG_SIDE_NEUMANN));
+  PetscCall(CheckLongPoles(2, DMSG_SIDE_PERIODIC, DMSG_SIDE_PERIODIC));
+  PetscCall(CheckLongPoles(2, DMSG_SIDE_DIRICHLET, DMSG_SIDE_NEUMANN));
+  PetscCall(CheckLongPoles(3, DMSG_SIDE_DIRICHLET, DMSG_SIDE_DIRICHLET));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

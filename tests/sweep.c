@@ -43,7 +43,7 @@ static void AccumulatePlainly(SGPartition partition, PetscInt p, const double so
 
 static PetscErrorCode CheckSweeps(SGLayout layout, PetscInt seed)
 {
-  const SGSweep sweep = {.kernel = Accumulate, .arrays = 2, .readOnly = 1};
+  const SGSweep sweep = {.kernel = Accumulate, .arrays = 2, .readOnly = 1, .nested = (PetscBool)(seed % 2)};
   const PetscInt n = layout->globalSize, dim = layout->set->dim;
   double *source, *expected, *found;
   SGArray array[2];

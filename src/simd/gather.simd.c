@@ -84,9 +84,8 @@ SG_SIMD_FUNCTION(void, SGMoveSlabs, (SGMove move, const SGTile *tile, PetscInt a
   else MoveSlabs(0, tile, array, slabs);
 }
 
-/* Poles that are contiguous, and at least as long as a vector, are transposed. The last square overlaps the one before.
- */
-SG_INLINE void MoveContiguous(int gather, SGLanes rows[], ptrdiff_t size, int lanes, const SGLanePlace *place)
+/* The last square overlaps the one before. */
+SG_INLINE void MoveContiguous(int gather, SGRows rows, ptrdiff_t size, int lanes, double *const pole[])
 {
   for (ptrdiff_t next = 0; next < size; next += SG_LANES) {
     const ptrdiff_t k = next + SG_LANES > size ? size - SG_LANES : next;
@@ -94,64 +93,20 @@ SG_INLINE void MoveContiguous(int gather, SGLanes rows[], ptrdiff_t size, int la
 
 #pragma GCC unroll 8
     for (int j = 0; j < SG_LANES; j++)
-      v[j] = !gather ? rows[k + j] : j < lanes ? SGLanesAt(place->first[j] + k) : (SGLanes){0};
+      v[j] = !gather ? SGRow(rows, k + j) : j < lanes ? SGLanesAt(pole[j] + k) : (SGLanes){0};
 #pragma GCC unroll 3
     for (int round = 1; round < SG_LANES; round *= 2) Shuffle(1, v, SG_LANES, 1);
 #pragma GCC unroll 8
     for (int j = 0; j < SG_LANES; j++) {
-      if (gather) rows[k + j] = v[j];
-      else if (j < lanes) SGLanesAt(place->first[j] + k) = v[j];
+      if (gather) SGRow(rows, k + j) = v[j];
+      else if (j < lanes) SGLanesAt(pole[j] + k) = v[j];
     }
   }
 }
 
-SG_INLINE int AreContiguous(ptrdiff_t size, int lanes, const SGLanePlace *place)
+SG_SIMD_FUNCTION(void, SGMoveContiguous, (SGMove move, SGRows rows, ptrdiff_t size, int lanes, double *const pole[]),
+                 (move, rows, size, lanes, pole))
 {
-  int contiguous = size >= SG_LANES && lanes > 2;
-
-  for (int lane = 0; lane < lanes && contiguous; lane++) contiguous = place->stride[lane] == 1;
-  return contiguous;
-}
-
-SG_INLINE void MoveLanes(int gather, SGLanes rows[], ptrdiff_t size, int lanes, const SGLanePlace *place)
-{
-  const SGLanePlace own = *place; /* which the stores cannot change */
-
-  for (ptrdiff_t k = 0; k < size; k++) {
-    double *row = (double *)&rows[k];
-
-    if (gather && lanes < SG_LANES) rows[k] = (SGLanes){0};
-#pragma GCC unroll 8
-    for (int lane = 0; lane < SG_LANES; lane++) {
-      if (lane >= lanes) break;
-      if (gather) row[lane] = own.first[lane][k * own.stride[lane]];
-      else own.first[lane][k * own.stride[lane]] = row[lane];
-    }
-  }
-}
-
-SG_INLINE void MovePoles(int gather, const SGTile *tile, PetscInt array, const PetscInt poles[],
-                         const SGLanePlace place[])
-{
-  for (PetscInt b = 0; b < tile->bundles; b++) {
-    for (PetscInt l = 1; l <= tile->top; l++, place++) {
-      SGLanes *rows = (SGLanes *)SGTileRows(tile, array, l, b).first;
-      const PetscInt left = poles[l] - b * SG_LANES, lanes = left < SG_LANES ? left : SG_LANES;
-
-      if (AreContiguous(tile->size[l], (int)lanes, place))
-        MoveContiguous(gather, rows, tile->size[l], (int)lanes, place);
-      else if (lanes == SG_LANES) MoveLanes(gather, rows, tile->size[l], SG_LANES, place);
-      else if (lanes == 1) MoveLanes(gather, rows, tile->size[l], 1, place);
-      else if (lanes == 3) MoveLanes(gather, rows, tile->size[l], 3, place);
-      else MoveLanes(gather, rows, tile->size[l], (int)lanes, place);
-    }
-  }
-}
-
-SG_SIMD_FUNCTION(void, SGMovePoles,
-                 (SGMove move, const SGTile *tile, PetscInt array, const PetscInt poles[], const SGLanePlace place[]),
-                 (move, tile, array, poles, place))
-{
-  if (move == SG_GATHER) MovePoles(1, tile, array, poles, place);
-  else MovePoles(0, tile, array, poles, place);
+  if (move == SG_GATHER) MoveContiguous(1, rows, size, lanes, pole);
+  else MoveContiguous(0, rows, size, lanes, pole);
 }

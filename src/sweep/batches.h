@@ -7,8 +7,8 @@
    arrays, 12 KB of rows, and 16 KB of stage. Worked out, not measured. */
 enum { SG_BUFFERED_ROWS = 96, SG_STAGE = 1024 };
 
-/* Room, in numbers, for what a sweep notes of one level: where two tiles have it, and a bundle of queued poles. */
-enum { SG_NOTES_PER_LEVEL = 2 * (SG_MAX_ARRAYS + 1) + SG_MAX_ARRAYS * 2 * SG_MAX_LANES + 2 };
+/* Room, in numbers, for what a sweep notes of one level: where two tiles have it, and the rows up to it. */
+enum { SG_NOTES_PER_LEVEL = 2 * (SG_MAX_ARRAYS + 1) + 1 };
 
 /* Directions begin to end - 1 of one group; direction p takes sweep[p - begin]. */
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
   SGArray *array;
   PetscScalar *buffer; /* bufferSize numbers and then, if there is a slab kernel, a stage for each array */
   size_t bufferSize;
-  PetscInt levels;    /* more than any pole has, and at least SG_BUFFERED_ROWS */
+  PetscInt levels;    /* more than any pole has */
   PetscScalar *notes; /* SG_NOTES_PER_LEVEL numbers for each of those */
 } SGSweepJob;
 

@@ -1,17 +1,17 @@
 /* Feeds one pole set after another to a kernel, in one of two ways.
 
    A tile kernel needs bundles: SG_LANES poles side by side. Where they lie so in memory it works in place. Where a few
-   adjacent slabs hold them, they are transposed into a buffer. The rest queue up and are gathered one by one. A
+   adjacent slabs hold them, they are transposed into a buffer. The rest queue up and are gathered in strips. A
    sparse grid has only a few of its longest poles, so for a nested kernel shorter ones fill their bundle.
 
    A slab kernel takes pole sets as they lie. Small ones of one shape, of which high dimensions have very many, are
    first copied behind one another into a buffer, the stage, and go as one. */
 #include "sweep/batches.h"
-#include "simd/gather.h"
+#include "sweep/strips.h"
 
 /* A pole set is staged up to SMALL_SET unknowns, so that the stage holds eight or more. Wide poles with fewer levels
    than LOWEST_WIDE_TOP have at most 7 rows, which a tile kernel keeps in registers. Estimates, not measured optima. */
-enum { SMALL_SET = 128, LOWEST_WIDE_TOP = 4, STAGED_SETS = 64 };
+enum { SMALL_SET = 128, LOWEST_WIDE_TOP = 4, STAGED_SETS = 64, QUEUED_STRIPS = 128 };
 
 /* What a tile points to. */
 typedef struct {
@@ -31,9 +31,8 @@ typedef struct {
 
   SGTile inPlace, buffered;
   Levels inPlaceLevels, bufferedLevels;
-  PetscInt queueTop, capacity;       /* the top of the queue's first pole, and how many such bundles fit the buffer */
-  PetscInt *queued;                  /* per level: the poles in the queue that have it */
-  SGLanePlace *queue[SG_MAX_ARRAYS]; /* [array][bundle * top + level - 1] */
+  PetscInt strips, queued, room; /* in the queue: strips, poles, and how many more of the first one's top would fit */
+  SGStrip queue[QUEUED_STRIPS];
 
   SGSlabs slabs;
   PetscScalar *stage;
@@ -65,19 +64,21 @@ static PetscInt Capacity(const State *state, PetscInt top)
   return PetscMax(1, SG_BUFFERED_ROWS / state->rows[top]);
 }
 
-static void ShapeBuffer(State *state, PetscInt top)
+/* On each level the buffer holds so many bundles one after another, or side by side in each row. */
+static void ShapeBuffer(State *state, PetscInt top, PetscInt bundles, PetscBool sideBySide)
 {
   SGTile *tile = &state->buffered;
   double *next = state->job->buffer;
 
-  if (tile->top == top) return;
-  const PetscInt capacity = Capacity(state, top);
   tile->top = top;
-  for (PetscInt l = 1; l <= top; l++) state->bufferedLevels.step[l] = (ptrdiff_t)tile->size[l] * SG_LANES;
+  tile->bundles = bundles;
+  tile->stride = sideBySide ? bundles * SG_LANES : SG_LANES;
+  for (PetscInt l = 1; l <= top; l++)
+    state->bufferedLevels.step[l] = sideBySide ? SG_LANES : (ptrdiff_t)tile->size[l] * SG_LANES;
   for (PetscInt f = 0; f < state->sweep->arrays; f++) {
     for (PetscInt l = 1; l <= top; l++) {
       state->bufferedLevels.first[f][l] = next;
-      next += capacity * tile->step[l];
+      next += (ptrdiff_t)bundles * tile->size[l] * SG_LANES;
     }
   }
   tile->scratch = (SGLanes *)next;
@@ -85,47 +86,41 @@ static void ShapeBuffer(State *state, PetscInt top)
 
 static void FlushBundles(State *state)
 {
-  SGTile *tile = &state->buffered;
+  const SGSweepJob *job = state->job;
+  const SGStrip *queue = state->queue;
+  const SGTile *tile = &state->buffered;
 
-  if (!state->queueTop) return;
-  ShapeBuffer(state, state->queueTop);
-  tile->bundles = (state->queued[1] + SG_LANES - 1) / SG_LANES;
-  for (PetscInt f = 0; f < state->read; f++) SGMovePoles(SG_GATHER, tile, f, state->queued, state->queue[f]);
+  if (!state->strips) return;
+  const PetscBool padded = (PetscBool)(state->queued % SG_LANES || queue[state->strips - 1].top < queue->top);
+  ShapeBuffer(state, queue->top, (state->queued + SG_LANES - 1) / SG_LANES, PETSC_TRUE);
+  for (PetscInt f = 0; f < state->read; f++)
+    SGMoveStrips(SG_GATHER, tile, f, padded, state->strips, queue, job->layout, &job->array[f]);
   state->sweep->kernel(state->sweep->context, tile);
   for (PetscInt f = state->kept; f < state->sweep->arrays; f++)
-    SGMovePoles(SG_SCATTER, tile, f, state->queued, state->queue[f]);
-  state->queueTop = 0;
+    SGMoveStrips(SG_SCATTER, tile, f, padded, state->strips, queue, job->layout, &job->array[f]);
+  state->strips = state->queued = 0;
 }
 
 /* Queues the poles in columns firstColumn onwards of slabs firstSlab onwards. Their tops never rise. */
 static void Queue(State *state, const SGPoleSet *set, PetscInt firstSlab, PetscInt firstColumn)
 {
-  /* Copies, since the compiler must assume that the stores below change the originals. */
-  const PetscInt top = state->inPlace.top, arrays = state->sweep->arrays, inner = set->inner;
+  const PetscInt width = set->inner - firstColumn;
 
-  if (top != state->queueTop && !(state->sweep->nested && state->capacity == 1)) FlushBundles(state);
-  for (PetscInt slab = firstSlab; slab < set->outer; slab++) {
-    Locate(state, set, slab);
-    for (PetscInt column = firstColumn; column < inner; column++) {
-      if (!state->queueTop) {
-        state->queueTop = top;
-        state->capacity = Capacity(state, top);
-        for (PetscInt l = 1; l <= top; l++) state->queued[l] = 0;
-      }
-      const PetscInt count = state->queued[1];
-      const size_t bundle = (size_t)count / SG_LANES, lane = (size_t)count % SG_LANES;
+  if (state->strips && set->top != state->queue->top &&
+      !(state->sweep->nested && state->queued + state->room == SG_LANES))
+    FlushBundles(state);
+  for (PetscInt slab = firstSlab, column = firstColumn; slab < set->outer;) {
+    SGStrip *strip = &state->queue[state->strips];
 
-      for (PetscInt f = 0; f < arrays; f++) {
-        SGLanePlace *place = &state->queue[f][bundle * top];
-
-        for (PetscInt l = 1; l <= top; l++, place++) {
-          place->first[lane] = state->inPlaceLevels.first[f][l] + column;
-          place->stride[lane] = inner;
-          state->queued[l] = count + 1;
-        }
-      }
-      if (count + 1 == state->capacity * SG_LANES) FlushBundles(state);
-    }
+    if (!state->strips++) state->room = Capacity(state, set->top) * SG_LANES;
+    *strip = (SGStrip){state->offset + set->offsets, set->top, set->inner, slab, 1, column, set->inner - column};
+    if (strip->columns > state->room) strip->columns = state->room;
+    else if (column == firstColumn)
+      strip->slabs = (set->outer - slab) * width <= state->room ? set->outer - slab : state->room / width;
+    state->queued += strip->slabs * strip->columns;
+    state->room -= strip->slabs * strip->columns;
+    if ((column += strip->columns) == set->inner) slab += strip->slabs, column = firstColumn;
+    if (!state->room || state->strips == QUEUED_STRIPS) FlushBundles(state);
   }
 }
 
@@ -148,7 +143,7 @@ static void RunTransposed(State *state, const SGPoleSet *set, PetscInt bundles, 
   const PetscInt capacity = Capacity(state, set->top);
   SGTile *tile = &state->buffered;
 
-  ShapeBuffer(state, set->top);
+  ShapeBuffer(state, set->top, PetscMin(capacity, bundles), PETSC_FALSE);
   for (PetscInt done = 0; done < bundles; done += capacity) {
     tile->bundles = PetscMin(capacity, bundles - done);
     Locate(state, set, done * slabsPerBundle);
@@ -279,7 +274,6 @@ static double SweepDirection(State *state, PetscInt p, const SGPoleSet *set, con
   state->read = sweep->arrays - (sweep->blankAtFirst && p == 0);
   state->kept = PetscMax(sweep->readOnly, sweep->spentAtLast && p == job->layout->set->dim - 1);
   state->slabs.fresh = fill && fill->source;
-  state->buffered.top = 0;
   for (PetscInt l = 1; l <= job->layout->set->top[p]; l++) state->rows[l] = state->rows[l - 1] + size[l];
   for (; set < end; set++) {
     const int skipped = !sweep->kernel || state->rows[set->top] == 1, inSlabs = !skipped && SuitsSlabs(state, set);
@@ -324,14 +318,10 @@ SG_SIMD_FUNCTION(double, SGSweepBatches, (const SGSweepJob *job, int withGhosts)
   state.notes = (char *)job->notes;
   TakeLevels(&state, &state.inPlace, &state.inPlaceLevels);
   TakeLevels(&state, &state.buffered, &state.bufferedLevels);
-  for (int f = 0; f < SG_MAX_ARRAYS; f++) state.queue[f] = Take(&state, sizeof(SGLanePlace));
   state.rows = Take(&state, sizeof(PetscInt));
-  state.queued = Take(&state, sizeof(PetscInt));
-  state.rows[0] = state.queueTop = 0;
+  state.rows[0] = state.strips = state.queued = state.room = 0;
   state.inPlace.scratch = (SGLanes *)job->buffer;
-  state.buffered.stride = SG_LANES;
   state.slabs.top = state.inPlace.top = 0;
-  state.capacity = 1;
   state.slabs.scratch = job->buffer;
   state.slabs.scratchSize = job->bufferSize;
   state.stage = job->buffer + job->bufferSize;

@@ -35,7 +35,6 @@ static PetscErrorCode Run(SGSweepJob job)
   }
   if (!arrays && !job.fill) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SGLayoutCreatePoles(job.layout, job.group));
-  job.levels = PetscMax(job.levels, SG_BUFFERED_ROWS);
   PetscCall(SGLayoutBorrow(job.layout, job.bufferSize + stage + (size_t)job.levels * SG_NOTES_PER_LEVEL, &job.buffer));
   job.notes = job.buffer + job.bufferSize + stage;
   PetscCall(PetscLogEventBegin(SG_Sweep, 0, 0, 0, 0));

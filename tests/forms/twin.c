@@ -16,7 +16,7 @@ TestTerm SeededTerm(const Dense *dense, PetscInt seed, PetscInt k, PetscBool lin
                                   {p, DMSG_VALUE},
                                   {trace, trace}};
 
-  return (TestTerm){dense, 100 * seed + k, operands[k % 6][0], operands[k % 6][1], 1 + (seed + k) % 2, linear};
+  return (TestTerm){dense, 100 * seed + k, operands[k % 6][0], operands[k % 6][1], 1 + (seed + k) % 2, linear, 0, 0};
 }
 
 /* Some factors are constant, and some are odd about the centre, where a pole of one unknown gets zero. */
@@ -25,9 +25,10 @@ static PetscReal FactorAt(const TestTerm *term, PetscInt product, PetscInt p, Pe
   const DenseAxis *axis = &term->dense->axis[p];
   const PetscReal t = (x - axis->lower) / (axis->upper - axis->lower) - 0.5;
   const PetscReal kind = SeededUniform(term->seed, 10 * product + p);
+  const PetscBool positive = (PetscBool)(term->positive >> p & 1);
 
-  if (kind < 0.25) return 1 + kind;
-  if (kind < 0.4) return term->linear ? t : PetscSinReal(3 * t);
+  if (term->constant >> p & 1 || (kind < 0.25 && !positive)) return 1 + kind;
+  if (kind < 0.4 && !positive) return term->linear ? t : PetscSinReal(3 * t);
   return term->linear ? 1 + kind * t : 1 + 0.5 * PetscSinReal(5 * kind * t + 1);
 }
 

@@ -6,7 +6,8 @@
 typedef struct {
   const Dense *dense;
   PetscInt seed, test, trial, products;
-  PetscBool linear; /* in each direction, so that the quadrature of a general coefficient is exact */
+  PetscBool linear;            /* in each direction, so that the quadrature of a general coefficient is exact */
+  PetscInt positive, constant; /* bit p is set if the factor of direction p must be so */
 } TestTerm;
 
 /* Term k of a form that has every kind of operand that the sides allow. */

@@ -26,6 +26,11 @@ typedef struct {
 
 #define BandAt(f, table, row, pair) ((Band){(f)->bands[0].table[row], (f)->bands[pair].table[row]})
 
+SG_INLINE Band Next(Band band, ptrdiff_t entries)
+{
+  return (Band){band.value + entries, band.slope + entries};
+}
+
 SG_INLINE Pair Get(Rows rows, ptrdiff_t k)
 {
   return (Pair){SGRow(rows.u, k), rows.pair ? SGRow(rows.v, k) : (SGLanes){0}};
@@ -98,7 +103,10 @@ enum {
   MULTIPLY = 1, /* applies the bands of the level's prewavelets */
   TRANSFER = 2, /* refines values, or restricts loads */
   COLLECT = 4,  /* the level takes its share of the loads of its grid */
-  HATS = 8      /* applies the bands of the coarse grid's hats */
+  HATS = 8,     /* applies the bands of the coarse grid's hats */
+  SOLVE = 16,   /* begins to solve for the function that has the coarse loads */
+  DISCARD = 32, /* and does not keep the loads */
+  ADD = 64      /* once it has been read, the level gains what the solve then overwrites */
 };
 
 /* Row k of a climb. The window has prewavelets k - 2 to k + 2, and then the coarse values k - 1 to k + 2. */
@@ -108,7 +116,7 @@ SG_INLINE void ClimbRow(int what, Band band, ptrdiff_t k, Pair entering, Pair wi
 
   Slide(window, 5, entering);
   Slide(window + 5, 4, Get(coarse, k + 2));
-  if (what & MULTIPLY) Put(w, k, Dot((Band){band.value + 9 * k, band.slope + 9 * k}, 0, 9, window));
+  if (what & MULTIPLY) Put(w, k, Dot(Next(band, 9 * k), 0, 9, window));
   if (!(what & TRANSFER)) return;
   Put(fine, 2 * k, Axpy(c[0], SGPrewaveletEven, Sum(x[-1], x[0])));
   Put(fine, 2 * k + 1, Axpy(Axpy(x[0], 0.5, Sum(c[0], c[1])), SGPrewaveletFar, Sum(x[-1], x[1])));
@@ -137,8 +145,9 @@ SG_INLINE void Climb(const SGHatFactor *f, int what, ptrdiff_t n, Rows w, Rows c
 /* What a descent keeps in registers. */
 typedef struct {
   int what;
-  Band finer, hat;
-  Rows w, from, to;
+  Band finer, hat, pivot;
+  Rows w, from, to, work;
+  Pair eliminated;
   Pair x[4], c[3];                 /* windows of prewavelets, and of values */
   Pair odd, restricted, collected; /* the next odd node's load, and what earlier nodes give the next two results */
 } Descent;
@@ -148,14 +157,17 @@ SG_INLINE void DescendNode(Descent *d, ptrdiff_t j, Pair load, Pair entering, pt
 {
   if (d->what & MULTIPLY) {
     Slide(d->x, 4, entering);
-    const Pair own = Dot((Band){d->finer.value + 4 * j, d->finer.slope + 4 * j}, 0, 4, d->x);
+    const Pair own = Dot(Next(d->finer, 4 * j), 0, 4, d->x);
     load = d->what & TRANSFER ? Sum(load, own) : own;
   }
   if (d->what & HATS) {
     Slide(d->c, 3, Get(d->from, nextValue));
-    load = Sum(load, Dot((Band){d->hat.value + 3 * j, d->hat.slope + 3 * j}, 0, 3, d->c));
+    load = Sum(load, Dot(Next(d->hat, 3 * j), 0, 3, d->c));
   }
-  Put(d->to, j, load);
+  if (!(d->what & DISCARD)) Put(d->to, j, load);
+  if (!(d->what & SOLVE)) return;
+  d->eliminated = Less(load, Next(d->pivot, 4 * j), SG_FORWARD, d->eliminated);
+  Put(d->work, j, Times(Next(d->pivot, 4 * j), SG_INVERSE_PIVOT, d->eliminated));
 }
 
 /* Coarse node k and prewavelet k. The loads are those of the next two fine nodes, as a prewavelet sees them. */
@@ -165,6 +177,7 @@ SG_INLINE void DescendRow(Descent *d, ptrdiff_t k, Pair entering, Pair even, Pai
 
   if (d->what & TRANSFER) d->restricted = Axpy(Get(d->from, 2 * k + 2), 0.5, d->odd);
   if (d->what & COLLECT) Put(d->w, k, Sum(Axpy(d->collected, SGPrewaveletFar, odd), Sum(d->odd, share)));
+  if (d->what & ADD) Put(d->w, k, Sum(d->x[3], Get(d->work, k)));
   d->collected = Axpy(share, SGPrewaveletFar, d->odd);
   d->odd = odd;
   DescendNode(d, k, load, entering, k + 1);
@@ -178,8 +191,8 @@ SG_INLINE Pair EndLoad(const SGInterval *interval, int end, Rows loads, ptrdiff_
 }
 
 /* Finds the loads of the grid below a level. "from" has the loads of the level's own grid or, for HATS, the values of
-   the one below. It may be "to". */
-SG_INLINE void Descend(const SGHatFactor *f, int what, PetscInt level, Rows w, Rows from, Rows to)
+   the one below. It may be "to". A solve is left in "work" for Substitute(). */
+SG_INLINE void Descend(const SGHatFactor *f, int what, PetscInt level, Rows w, Rows from, Rows to, Rows work)
 {
   const SGInterval *interval = &f->interval;
   const ptrdiff_t n = (ptrdiff_t)1 << (level - 1), first = SGFirstBand(level - 1);
@@ -189,9 +202,11 @@ SG_INLINE void Descend(const SGHatFactor *f, int what, PetscInt level, Rows w, R
   Descent d = {what,
                BandAt(f, finer, first, w.pair),
                BandAt(f, hat, first, w.pair),
+               what & SOLVE ? BandAt(f, pivot, first, w.pair) : (Band){0},
                w,
                from,
                to,
+               work,
                .x = {[2] = Ghost(interval, 0, w, n, 0), Get(w, 0)}};
   Pair lastEven = zero, lastOdd = zero;
 
@@ -211,39 +226,38 @@ SG_INLINE void Descend(const SGHatFactor *f, int what, PetscInt level, Rows w, R
   DescendNode(&d, n, d.restricted, zero, n);
 }
 
-/* From a grid's loads to the values of the function that has them, which replace "values" or are taken from them. It
-   overwrites "work", which may be either of the two if the values are replaced. */
-SG_INLINE void Project(const SGHatFactor *f, PetscInt grid, int subtract, Rows loads, Rows work, Rows values)
+/* Completes a solve on a grid, and subtracts the solution from "values" or else leaves it there. */
+SG_INLINE void Substitute(const SGHatFactor *f, PetscInt grid, int subtract, Rows work, Rows values)
 {
-  const ptrdiff_t n = (ptrdiff_t)1 << grid, first = SGFirstBand(grid);
-  const Band table = BandAt(f, pivot, first, loads.pair);
-  const int periodic = f->interval.side[0] == SG_SIDE_PERIODIC;
-  Pair x = {0}, gap;
+  const ptrdiff_t n = (ptrdiff_t)1 << grid;
+  const Band table = BandAt(f, pivot, SGFirstBand(grid), work.pair);
+  const Pair last = Get(work, n);
+  Pair x = last;
 
-  for (ptrdiff_t j = 0; j <= n; j++) {
-    const Band band = {table.value + 4 * j, table.slope + 4 * j};
+  if (subtract) Put(values, n, Axpy(Get(values, n), -1, x));
+  for (ptrdiff_t j = n - 2; j >= 0; j -= 2) {
+    const Pair next = Get(work, j + 1), odd = Less(next, Next(table, 4 * j + 4), SG_BACKWARD, x);
+    const Band band = Next(table, 4 * j);
 
-    x = Less(Get(loads, j), band, SG_FORWARD, x);
-    Put(work, j, Times(band, SG_INVERSE_PIVOT, x));
-  }
-  gap = Get(work, n);
-  for (ptrdiff_t j = n; j >= 0; j--) {
-    x = Less(Get(work, j), (Band){table.value + 4 * j, table.slope + 4 * j}, SG_BACKWARD, x);
+    /* A single factor would wait for its results, so it takes two steps at once. */
+    if (work.pair) x = Less(Get(work, j), band, SG_BACKWARD, odd);
+    else
+      x = Axpy(Less(Get(work, j), band, SG_BACKWARD, next), band.value[SG_BACKWARD] * band.value[4 + SG_BACKWARD], x);
+    Put(values, j + 1, subtract ? Axpy(Get(values, j + 1), -1, odd) : odd);
     Put(values, j, subtract ? Axpy(Get(values, j), -1, x) : x);
   }
-  gap = Scale(subtract ? -1 : 1, Axpy(x, -1, gap));
-  for (ptrdiff_t j = 0; periodic && j <= n; j++)
-    Put(values, j, Less(Get(values, j), (Band){table.value + 4 * j, table.slope + 4 * j}, SG_JOIN, gap));
+  const Pair gap = Scale(subtract ? -1 : 1, Axpy(x, -1, last));
+  for (ptrdiff_t j = 0; j <= n && f->interval.side[0] == SG_SIDE_PERIODIC; j++)
+    Put(values, j, Less(Get(values, j), Next(table, 4 * j), SG_JOIN, gap));
 }
 
-/* Adds to a level the coefficients of its n prewavelets in the function with these values, which it overwrites. */
-SG_INLINE void AddCoefficients(const SGHatFactor *f, ptrdiff_t n, Rows values, Rows w)
+/* Replaces the values of a function by the coefficients of its n finest prewavelets. */
+SG_INLINE void FindCoefficients(const SGHatFactor *f, ptrdiff_t n, Rows values)
 {
   for (ptrdiff_t k = 0; k < n; k++)
     Put(values, k, Axpy(Get(values, 2 * k + 1), -0.5, Sum(Get(values, 2 * k), Get(values, 2 * k + 2))));
   SGTridiagonalSolve(&f->surplus, &f->interval, 1, values.u, n);
-  if (w.pair) SGTridiagonalSolve(&f->surplus, &f->interval, 1, values.v, n);
-  for (ptrdiff_t k = 0; k < n; k++) Put(w, k, Sum(Get(w, k), Get(values, k)));
+  if (values.pair) SGTridiagonalSolve(&f->surplus, &f->interval, 1, values.v, n);
 }
 
 /* One bundle, and two arrays for the nodes of a grid below its top, with one more. */
@@ -295,9 +309,10 @@ SG_INLINE void Up(Pole p)
 {
   const PetscInt top = p.tile->top;
 
-  if (top > 1) Descend(p.f, MULTIPLY, top, Level(&p, top), p.nodes, p.nodes);
+  if (top > 1) Descend(p.f, MULTIPLY, top, Level(&p, top), p.nodes, p.nodes, p.spare);
   for (PetscInt k = 0; k < p.tile->size[top]; k++) Put(Level(&p, top), k, (Pair){0});
-  for (PetscInt l = top - 1; l > 1; l--) Descend(p.f, MULTIPLY | TRANSFER | COLLECT, l, Level(&p, l), p.nodes, p.nodes);
+  for (PetscInt l = top - 1; l > 1; l--)
+    Descend(p.f, MULTIPLY | TRANSFER | COLLECT, l, Level(&p, l), p.nodes, p.nodes, p.spare);
   if (top > 1) CollectCoarsest(&p, p.nodes);
 }
 
@@ -313,8 +328,8 @@ SG_INLINE void Down(Pole p, int project)
   CollectCoarsest(&p, p.spare);
   for (PetscInt l = 2; l <= top; l++, Swap(&p)) {
     if (project) {
-      Descend(p.f, MULTIPLY, l, Level(&p, l), p.spare, p.spare);
-      Project(p.f, l - 1, 1, p.spare, p.spare, p.nodes);
+      Descend(p.f, MULTIPLY | SOLVE | DISCARD, l, Level(&p, l), p.spare, p.spare, p.spare);
+      Substitute(p.f, l - 1, 1, p.spare, p.nodes);
     }
     if (l < top) Climb(p.f, MULTIPLY | TRANSFER, p.tile->size[l], Level(&p, l), p.nodes, p.spare);
     else Climb(p.f, MULTIPLY, p.tile->size[l], Level(&p, l), p.nodes, p.spare);
@@ -327,9 +342,9 @@ SG_INLINE void Both(Pole p)
 
   SpreadCoarsest(&p);
   for (PetscInt l = 2; l < top; l++, Swap(&p)) Climb(p.f, TRANSFER, p.tile->size[l], Level(&p, l), p.nodes, p.spare);
-  Descend(p.f, MULTIPLY | HATS, top, Level(&p, top), p.nodes, p.spare);
+  Descend(p.f, MULTIPLY | HATS, top, Level(&p, top), p.nodes, p.spare, p.spare);
   Climb(p.f, MULTIPLY, p.tile->size[top], Level(&p, top), p.nodes, p.spare);
-  for (PetscInt l = top - 1; l > 1; l--) Descend(p.f, TRANSFER | COLLECT, l, Level(&p, l), p.spare, p.spare);
+  for (PetscInt l = top - 1; l > 1; l--) Descend(p.f, TRANSFER | COLLECT, l, Level(&p, l), p.spare, p.spare, p.spare);
   CollectCoarsest(&p, p.spare);
 }
 
@@ -339,12 +354,12 @@ SG_INLINE void Upper(Pole p)
   const PetscInt top = p.tile->top;
 
   if (top == 1) return;
-  Descend(p.f, MULTIPLY, top, Level(&p, top), p.nodes, p.nodes);
+  Descend(p.f, MULTIPLY | SOLVE, top, Level(&p, top), p.nodes, p.nodes, p.spare);
   for (PetscInt l = top - 1;; l--) {
-    Project(p.f, l, 0, p.nodes, p.spare, p.spare);
+    Substitute(p.f, l, 0, p.spare, p.spare);
     if (l == 1) break;
-    Descend(p.f, MULTIPLY | TRANSFER, l, Level(&p, l), p.nodes, p.nodes);
-    AddCoefficients(p.f, p.tile->size[l], p.spare, Level(&p, l));
+    FindCoefficients(p.f, p.tile->size[l], p.spare);
+    Descend(p.f, MULTIPLY | TRANSFER | SOLVE | ADD, l, Level(&p, l), p.nodes, p.nodes, p.spare);
   }
   for (PetscInt k = 0; k < p.tile->size[1]; k++)
     Put(Level(&p, 1), k, Sum(Get(Level(&p, 1), k), Get(p.spare, k + SGFirstNode(&p.f->interval))));
