@@ -38,7 +38,7 @@ def solve_jobs(ranks: int, _: Path) -> Iterator[Job]:
 
 
 def form_jobs(_: Path) -> Iterator[Job]:
-    for dim, level, option in forms.SPACES[::2]:
+    for dim, level, option in (space for space in forms.SPACES if space[0] in (2, 3, 6, 10)):
         yield job(f"d = {dim}, J = {level}", "bench/forms", f"-dm_sg_dim {dim} -dm_sg_level {level} {option}")
 
 

@@ -10,6 +10,13 @@ static PetscErrorCode Factor(PETSC_UNUSED PetscInt term, PETSC_UNUSED PetscInt d
   return 0;
 }
 
+static PetscErrorCode Wave(PETSC_UNUSED PetscInt term, PETSC_UNUSED PetscInt direction, PetscInt n, const PetscReal x[],
+                           PetscScalar f[], PETSC_UNUSED void *ctx)
+{
+  for (PetscInt k = 0; k < n; k++) f[k] = PetscCosReal(4 * x[k]);
+  return 0;
+}
+
 static PetscErrorCode General(PetscInt dim, PetscInt n, const PetscReal x[], PetscScalar f[], PETSC_UNUSED void *ctx)
 {
   for (PetscInt k = 0; k < n; k++) {
@@ -55,16 +62,29 @@ static PetscErrorCode TimeForm(Mat A, MatSGForm form, PetscBool general, Vec x, 
   PetscFunctionReturn(0);
 }
 
+/* The Laplacian and one more term, in the default form. */
+static PetscErrorCode TimeTerm(Mat A, PetscInt test, PetscInt trial, DMSGFactorFunction *f, Vec x, Vec y,
+                               const char name[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(MatZeroEntries(A));
+  PetscCall(MatSGOperatorSetCoefficients(A, NULL, 0));
+  PetscCall(MatSGOperatorSetForm(A, MATSG_FORM_AUTO));
+  PetscCall(MatSGOperatorAddProductTerm(A, test, trial, 1, f, NULL));
+  PetscCall(Time(A, x, y, name));
+  PetscFunctionReturn(0);
+}
+
 int main(int argc, char **argv)
 {
-  PetscBool sweptOnly = PETSC_FALSE, general = PETSC_FALSE;
+  PetscBool noRecursion = PETSC_FALSE, general = PETSC_FALSE;
   PetscInt unknowns;
   DM dm;
   Mat A;
   Vec x, y;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, help));
-  PetscCall(PetscOptionsGetBool(NULL, NULL, "-swept_only", &sweptOnly, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-no_recursion", &noRecursion, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-general", &general, NULL));
   PetscCall(DMSGCreate(PETSC_COMM_WORLD, 6, 6, &dm));
   PetscCall(DMSetFromOptions(dm));
@@ -74,8 +94,10 @@ int main(int argc, char **argv)
   PetscCall(VecGetSize(x, &unknowns));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "unknowns: %" PetscInt_FMT "\n", unknowns));
   PetscCall(Time(A, x, y, "laplacian"));
-  for (MatSGForm form = sweptOnly ? MATSG_FORM_SWEPT : MATSG_FORM_GALERKIN; form <= MATSG_FORM_SWEPT; form++)
-    PetscCall(TimeForm(A, form, PETSC_FALSE, x, y));
+  for (MatSGForm form = MATSG_FORM_GALERKIN; form <= MATSG_FORM_SWEPT; form++)
+    if (form != MATSG_FORM_SEMIORTHOGONAL || !noRecursion) PetscCall(TimeForm(A, form, PETSC_FALSE, x, y));
+  PetscCall(TimeTerm(A, DMSG_VALUE, 0, Factor, x, y, "convection"));
+  if (!noRecursion) PetscCall(TimeTerm(A, DMSG_VALUE, DMSG_VALUE, Wave, x, y, "both_signs"));
   if (general) PetscCall(TimeForm(A, MATSG_FORM_SEMIORTHOGONAL, PETSC_TRUE, x, y));
   PetscCall(VecDestroy(&x));
   PetscCall(VecDestroy(&y));

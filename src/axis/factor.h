@@ -43,7 +43,7 @@ PETSC_INTERN PetscErrorCode SGFactorAssemble(SGFactor factor);
 PETSC_INTERN PetscErrorCode SGFactorMakeDense(SGFactor factor);
 
 /* Fills the sweeps that map (u, v) to (V u, V v + S u), where V and S are the two factors, or u to V u if there is no
-   slope, and reads the caller's wishes beside them. On an orthogonal axis the value may be NULL for the identity, and
+   slope, as the flags beside them say. On an orthogonal axis the value may be NULL for the identity, and
    "both" is then the only sweep. The factors must outlive the sweeps, and the caller frees the storage. */
 PETSC_INTERN PetscErrorCode SGFactorCreateSweeps(SGFactor value, SGFactor slope, SGUpDown *sweeps, void **storage);
 

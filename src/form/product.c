@@ -114,9 +114,8 @@ PetscErrorCode SGProductCreate(SGProductSetting *setting, SGOrder order, PetscSc
                                    .scale = {(order == SG_RISING ? scale / 2 : scale)}};
   if (!product->divided) product->scale[0] *= SGSpaceUnitMass(space);
   PetscCall(PetscCalloc2(values + loneSlopes, &product->factor, values + loneSlopes, &product->kernels));
-  /* The innermost factor is applied whole. */
-  PetscInt whole = order != SG_ALL_COUPLINGS ? values : loneSlopes ? 0 : 1;
-  whole -= values - triangulable;
+  /* What lies between U and L is applied whole. If nothing has to, the first factor does, which saves it a sweep. */
+  PetscInt whole = order != SG_ALL_COUPLINGS ? triangulable : !loneSlopes && triangulable == values;
   for (PetscInt p = 0; p < space->dim; p++) {
     SGFactor mass;
 

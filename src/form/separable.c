@@ -8,7 +8,7 @@
 
 struct _n_SGSeparable {
   SGProductSetting setting;
-  const SGHelmholtz *constant; /* NULL if it is zero, or among the rest */
+  const SGHelmholtz *constant; /* NULL if the fibres or the products have it */
   SGFibreSum onFibres;         /* or NULL */
   SGProduct products[2];       /* those not divided by the mass matrix, and the others */
   SGFactor lone[SG_MAX_DIM];   /* the sum of the products whose only factor is in this direction */
@@ -93,7 +93,7 @@ static PetscErrorCode AddTerm(SGSeparable sum, const SGScaledTerm *t)
     plain += !value[p];
     triangulable += value[p] && SGIsTriangulable(value[p]);
   }
-  /* The slopes of plain directions fit between the U and the L of the others, which pays from two of them on. */
+  /* The slopes of plain directions fit between the U and the L of the others, in fewer sweeps from two of them on. */
   if (slope && order == SG_ALL_COUPLINGS && plain > 1 && triangulable && plain + triangulable == space->dim) {
     PetscCall(AddSweeps(sum, order, t->scale, value, slope));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -136,7 +136,7 @@ PetscErrorCode SGSeparableCreate(SGSpace space, const SGHelmholtz *constant, con
   (*sum)->setting.space = space;
   (*sum)->setting.transpose = transpose;
   if (space->orthonormal) PetscCall(SGFibreSumCreate(space, constant, transpose, &(*sum)->onFibres));
-  else if (space->orthogonal && !IsZero(space->dim, constant)) (*sum)->constant = constant;
+  else if (space->orthogonal) (*sum)->constant = constant;
   PetscCall(SGTermListMerge(space, list, &merged));
   PetscErrorCode code = PETSC_SUCCESS;
   for (PetscInt k = 0; k < merged.count && !code; k++) code = AddTerm(*sum, &merged.term[k]);
@@ -158,7 +158,7 @@ PetscErrorCode SGSeparableApply(SGSeparable sum, const PetscScalar x[], PetscSca
   static const SGHelmholtz none;
   const SGSpace space = sum->setting.space;
   const SGLayout layout = space->increments;
-  const PetscBool fused = (PetscBool)(sum->constant || sum->products[1]);
+  const PetscBool fused = (PetscBool)((sum->constant && !IsZero(space->dim, sum->constant)) || sum->products[1]);
   PetscScalar *z = NULL;
 
   PetscFunctionBegin;

@@ -76,7 +76,8 @@ SG_SIMD_FUNCTION(void, SGMoveStrips,
 
     if (size >= SG_LANES && Transpose(move, tile, f, l, count, strip, layout->localSize, array)) continue;
     for (ptrdiff_t first = 0; first < size; first += ROWS_AT_A_TIME) {
-      const Span span = {l, size, first, PetscMin(size - first, ROWS_AT_A_TIME), SGRowsFrom(SGTileRows(tile, f, l, 0), first)};
+      const Span span = {l, size, first, PetscMin(size - first, ROWS_AT_A_TIME),
+                         SGRowsFrom(SGTileRows(tile, f, l, 0), first)};
       const SGRows last = SGRowsFrom(SGTileRows(tile, f, l, tile->bundles - 1), first);
 
       for (ptrdiff_t k = 0; k < span.count && padded && move == SG_GATHER; k++) SGRow(last, k) = (SGLanes){0};

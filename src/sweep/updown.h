@@ -9,14 +9,15 @@ typedef struct {
   PetscInt (*run)[2]; /* begin and end */
 } SGSingles;
 
-/* One direction's operator, as sweeps of one array, or of two that it maps from (u, v) to (V u, V v + S u). */
+/* One direction's operator, as sweeps of one array, or of two that it maps from (u, v) to (V u, V v + S u). Whoever
+   asks an axis for the sweeps sets the two flags first. */
 typedef struct {
   PetscInt direction;
-  PetscBool divided;         /* a wish to the sweeps' maker: times the axis's inverse mass matrix over its unit mass */
-  PetscBool factorised;      /* another: it is "down" times "up", which keeps each level too, and there is no "both" */
-  SGSweep up;                /* the part that passes data to strictly coarser levels */
-  SGSweep down;              /* the rest */
-  SGSweep both;              /* their sum */
+  PetscBool divided;    /* by the axis's mass matrix over its unit mass */
+  PetscBool factorised; /* then it is LU: "up" is U, which keeps each level too, "down" is L, and there is no "both" */
+  SGSweep up;           /* the part that passes data to strictly coarser levels */
+  SGSweep down;         /* the rest */
+  SGSweep both;         /* their sum */
   PetscScalar single, slope; /* V and S on a pole of one unknown, which sweeps skip */
   const SGSingles *singles;
 } SGUpDown;

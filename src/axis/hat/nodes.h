@@ -8,21 +8,21 @@
 static const double SGPrewaveletFar = 0.1;
 
 #ifdef SG_LANES
-/* The values of the prewavelets w plus, unless it is NULL, the function with the values "coarse" on the level below. */
-SG_INLINE void SGRefineValues(const SGInterval *interval, const SGLanes *coarse, SGRows w, PetscInt n, SGLanes fine[])
+/* The values of the prewavelets w plus the function with the values "coarse" on the level below. */
+SG_INLINE void SGRefineValues(const SGInterval *interval, const SGLanes coarse[], SGRows w, PetscInt n, SGLanes fine[])
 {
-  const SGLanes last = SGGhost(interval, 1, w, n, 0), zero = {0};
+  const SGLanes last = SGGhost(interval, 1, w, n, 0);
   SGLanes left = SGGhost(interval, 0, w, n, 0), centre = SGRow(w, 0);
 
   for (ptrdiff_t k = 0; k < n; k++) {
     const SGLanes right = k + 1 < n ? SGRow(w, k + 1) : last;
 
-    fine[2 * k] = (coarse ? coarse[k] : zero) + SGPrewaveletEven * (left + centre);
-    fine[2 * k + 1] = (coarse ? 0.5 * (coarse[k] + coarse[k + 1]) : zero) + centre + SGPrewaveletFar * (left + right);
+    fine[2 * k] = coarse[k] + SGPrewaveletEven * (left + centre);
+    fine[2 * k + 1] = 0.5 * (coarse[k] + coarse[k + 1]) + centre + SGPrewaveletFar * (left + right);
     left = centre;
     centre = right;
   }
-  fine[2 * n] = (coarse ? coarse[n] : zero) + SGPrewaveletEven * (left + last);
+  fine[2 * n] = coarse[n] + SGPrewaveletEven * (left + last);
 }
 
 /* The load of the whole hat at an end, with its mirror image or its periodic other half. */

@@ -160,7 +160,7 @@ static double *FillBands(SGFactor factor, size_t nodes, PetscBool withPivots, do
 
 PetscErrorCode SGHatCreateSweeps(SGFactor value, SGFactor slope, SGUpDown *sweeps, void **storage)
 {
-  /* Per unknown of a long pole and per multiplication, counted in the kernels. */
+  /* Per unknown of a long pole and per multiplication, roughly. */
   static const double flops[SG_PARTS] = {
       [SG_UP] = 12, [SG_DOWN] = 22, [SG_BOTH] = 24, [SG_UPPER] = 19, [SG_LOWER] = 35};
   SGSweep *const sweep[SG_PARTS] = {&sweeps->up, &sweeps->down, &sweeps->both, &sweeps->up, &sweeps->down};
@@ -187,7 +187,10 @@ PetscErrorCode SGHatCreateSweeps(SGFactor value, SGFactor slope, SGUpDown *sweep
   double *rest = FillBands(first, nodes, factorised, kept->room, &f->bands[0]);
   if (pair) (void)FillBands(slope, nodes, factorised, rest, &f->bands[1]);
   for (PetscInt grid = 1; factorised && grid < first->top; grid++) Eliminate(f, grid);
-  for (SGPart part = factorised ? SG_UPPER : SG_UP; part < (factorised ? SG_PARTS : SG_UPPER); part++) {
+  for (SGPart part = factorised ? SG_UPPER
+                     : value    ? SG_UP
+                                : SG_BOTH;
+       part <= (factorised ? SG_LOWER : SG_BOTH); part++) {
     SGHatFactorTabulate(f, part, first->top);
     kept->step[part] = (SGFactorStep){f, part};
     *sweep[part] = (SGSweep){.kernel = SGFactorKernel,

@@ -115,20 +115,21 @@ static void SolveBundle(const Work *work, const SGLineSolve solve[], PetscInt co
   SGLanes *shift = (SGLanes *)work->scratch, *rows = shift + 2;
   double *const shifts[] = {NULL, (double *)shift}, *const poles[] = {NULL, (double *)rows, (double *)(rows + size[1])};
   const SGTile tile = {parts, 1, size, SG_LANES, step, {shifts, poles}, rows + parts * size[1]};
-  SGLanePlace place[2];
+  double *line[2][SG_LANES];
 
   for (int lane = 0; lane < SG_LANES; lane++) {
     const SGLineSolve *own = &solve[PetscMin(lane, count - 1)];
 
     for (int part = 0; part < parts; part++) {
       shift[part][lane] = own->shift[part];
-      place[part].first[lane] = work->lines + (part ? own->partner : own->line) * work->length;
-      place[part].stride[lane] = 1;
+      line[part][lane] = work->lines + (part ? own->partner : own->line) * work->length;
     }
   }
-  SGMovePoles(SG_GATHER, &tile, 1, (PetscInt[]){0, count, count}, place);
+  for (int part = 0; part < parts; part++)
+    SGMoveContiguous(SG_GATHER, SGTileRows(&tile, 1, part + 1, 0), work->length, (int)count, line[part]);
   (parts > 1 ? SGBandSolveComplex : SGBandSolve)(&system->band, &tile);
-  SGMovePoles(SG_SCATTER, &tile, 1, (PetscInt[]){0, count, count}, place);
+  for (int part = 0; part < parts; part++)
+    SGMoveContiguous(SG_SCATTER, SGTileRows(&tile, 1, part + 1, 0), work->length, (int)count, line[part]);
 }
 
 static void SolveFront(const Work *work, SGFront begin, SGFront end)
