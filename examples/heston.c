@@ -85,6 +85,7 @@ static PetscErrorCode March(DM dm, const Market *m, Vec u, PetscInt *iterations)
 {
   Evolution equation;
   TSAdapt adapt;
+  PetscReal time;
   KSP ksp;
   TS ts;
 
@@ -104,6 +105,9 @@ static PetscErrorCode March(DM dm, const Market *m, Vec u, PetscInt *iterations)
   PetscCall(AcceptRoundingLevel(ksp));
   PetscCall(TSSolve(ts, u));
   PetscCall(CheckTimeSteps(ts));
+  PetscCall(TSGetSolveTime(ts, &time));
+  PetscCheck(PetscAbsReal(time - maturity) < 1e-10, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "The steps ended at %g, not at maturity; drop -ts_max_steps and -ts_max_time", (double)time);
   PetscCall(TSGetKSPIterations(ts, iterations));
   PetscCall(TSDestroy(&ts));
   PetscCall(MatDestroy(&equation.M));

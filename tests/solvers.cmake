@@ -47,6 +47,7 @@ petscsg_add_test(heston_feller RANKS 1 COMMAND ${heston} -case 2 EXPECT error_re
 petscsg_add_test(heston_coarse RANKS 2 COMMAND ${heston} -dm_sg_level 3 -ts_dt 0.25 EXPECT error_rel<=1e-3)
 petscsg_add_test(heston_combi RANKS 1 COMMAND ${heston} -case 2 -pc_type sgcombi EXPECT error_rel<=1e-3)
 petscsg_add_test(heston_stopped RANKS 1 COMMAND ${heston} -ksp_max_it 1 FAILS "DIVERGED_ITS")
+petscsg_add_test(heston_early RANKS 1 COMMAND ${heston} -ts_max_steps 1 FAILS "not at maturity")
 
 # The bounds are the last digits of tests/hermite.c.
 if(TARGET example_vibrations)
