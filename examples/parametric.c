@@ -101,7 +101,7 @@ static PetscErrorCode Adapt(const Options *o, KSP ksp, RandomDiffusion *problem,
       DMSGAdapt(first, ksp, Solve, problem, o->tolerance, o->budget, PETSC_VIEWER_STDOUT_WORLD, dm, u, &estimate));
   PetscCall(DMDestroy(&first));
   PetscCheck(estimate <= o->tolerance || o->tolerance == 0, PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED,
-             "The budget is spent at an estimate of %g; raise -budget or -tolerance", (double)estimate);
+             "The estimate ends at %g; raise -budget or -tolerance, or solve more exactly", (double)estimate);
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error_estimate: %.3e\n", (double)estimate));
   PetscFunctionReturn(0);
 }

@@ -13,4 +13,7 @@ petscsg_add_test(parametric_adapts RANKS 2 COMMAND ${parametric} -cells 32 -mode
 petscsg_add_test(parametric_last_level RANKS 1 EXPECT error_estimate<=1e-6
                  COMMAND ${parametric} -cells 2 -modes 1 -tolerance 0.5 -dm_sg_axes normal -dm_sg_widths 0.01
                          -dm_sg_growth 64 -dm_sg_level 3)
+# One step of the preconditioner finds only the mean, which leaves no residual outside the set.
+petscsg_add_test(parametric_inexact RANKS 1 FAILS "The estimate ends at 0.1"
+                 COMMAND ${parametric} -cells 8 -modes 2 -tolerance 1e-2 -ksp_type preonly)
 petscsg_add_test(parametric_stopped RANKS 1 COMMAND ${parametric} -cells 8 -ksp_max_it 1 FAILS "DIVERGED_ITS")

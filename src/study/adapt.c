@@ -175,6 +175,8 @@ static PetscErrorCode Refine(DM dm, Adaptation *a)
     if (!levels) break;
     PetscCall(Grow(a, count, levels));
   }
+  /* No refinement removes what an inexact solve leaves, so that is counted only now. */
+  a->estimate = fmax(a->estimate, a->residuals.unsolved);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

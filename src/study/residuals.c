@@ -144,7 +144,7 @@ static PetscErrorCode Measure(const SGSolution *solution, SGSolution *larger, KS
   const SGLevelSet own = ((DM_SG *)solution->dm->data)->space->set;
   PetscInt levels[SG_MAX_DIM];
   PetscScalar energy = 0;
-  double total = 0;
+  double total = 0, inside = 0;
 
   PetscFunctionBegin;
   PetscCall(CreateLarger(solution, larger));
@@ -161,13 +161,16 @@ static PetscErrorCode Measure(const SGSolution *solution, SGSolution *larger, KS
 
     SGLevelSetGetLevels(r->set, b, levels);
     r->size[b] = SGLevelSetFind(own, levels) < 0 ? (double)SGBlockSize(space->increments->partition, b) : 0;
-    r->gain[b] = r->size[b] > 0 ? fmax(r->gain[b] - (mesh ? r->gain[mesh->below] : 0), 0) : 0;
+    const double gain = fmax(r->gain[b] - (mesh ? r->gain[mesh->below] : 0), 0);
+    r->gain[b] = r->size[b] > 0 ? gain : 0;
+    inside += gain - r->gain[b];
     total += r->gain[b];
   }
   PetscCheck(
       isfinite(total) && isfinite(energy), space->comm, PETSC_ERR_FP,
       "The solution or its residual is not finite, so it cannot guide refinement; check the matrix and the load");
   r->estimate = total > 0 ? sqrt(beyond * total / (fabs(energy) + total)) : 0;
+  r->unsolved = inside > 0 ? sqrt(inside / (fabs(energy) + inside)) : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,6 +8,7 @@ typedef struct {
   double *gain;    /* per block: the squared error that it would remove */
   double *size;    /* per block: its unknowns, or 0 if the solution has it */
   double estimate; /* of the relative error in the energy norm, against the finest mesh times all polynomials */
+  double unsolved; /* the same for the residual within the set, which an exact solve would not leave */
 } SGResiduals;
 
 /* It calls solve on the larger space, with a KSP that stops at once, to learn the matrix and the load there. The
