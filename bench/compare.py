@@ -6,13 +6,14 @@ over the other's, so below 1 is better; it is the median over neighbouring runs.
 """
 import argparse
 import time
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from statistics import median
 from typing import Callable, Iterator, Sequence
 
 import covariance
 import forms
+import operators
 import speed
 import tutorials
 from common import ROOT, measure, table
@@ -42,6 +43,17 @@ def form_jobs(_: Path) -> Iterator[Job]:
         yield job(f"d = {dim}, J = {level}", "bench/forms", f"-dm_sg_dim {dim} -dm_sg_level {level} {option}")
 
 
+def operator_jobs(ours: Path) -> Iterator[Job]:
+    program = cache(partial(operators.compile_against, ours=ours))
+
+    def figures(case: operators.Case, build: Path) -> Figures:
+        printed = measure(program(build), "-case", case.name, "-dm_sg_level", case.level)
+        return {key: printed[key] for key in ("iterations", "seconds")}
+
+    for case in operators.CASES:
+        yield case.name, partial(figures, case)
+
+
 def covariance_jobs(ours: Path) -> Iterator[Job]:
     def figures(mesh: Path, options: Sequence[object], ranks: int, build: Path) -> Figures:
         printed = measure(build / "examples/covariance", "-mesh", mesh, "-ksp_type", "preonly", *options, ranks=ranks)
@@ -69,6 +81,7 @@ SECTIONS: dict[str, tuple[Callable[[Path], Iterator[Job]], float]] = {
     "solves": (partial(solve_jobs, 1), 60),
     "two_ranks": (partial(solve_jobs, 2), 50),
     "forms": (form_jobs, 55),
+    "operators": (operator_jobs, 60),
     "covariance": (covariance_jobs, 45),
     "tutorials": (tutorial_jobs, 60),
 }

@@ -1,4 +1,4 @@
-"""The hand-written sine transform and exchange, beside the libraries that could replace them."""
+"""The hand-written sine transform, exchange and band solver, beside the libraries that could replace them."""
 from pathlib import Path
 
 from common import measure, table
@@ -6,9 +6,9 @@ from speed import GRIDS
 
 TRIPS = 10
 
-TEXT = """## The sine transform against FFTW, and the exchange against PetscSF
+TEXT = """## Hand-written parts against FFTW, PetscSF and LAPACK
 
-These two parts are written by hand, because the libraries that could replace them are slower here.
+These three parts are written by hand, because the libraries that could replace them are slower here.
 
 `bench/sine.c` measures the nanoseconds per unknown to transform a block in all its directions, over a sample of a
 sparse grid's largest blocks. The ratio to ours is in brackets.
@@ -22,7 +22,11 @@ unknowns, and to send them back. A cell has ours, and then that of a PetscSF wit
 A solve makes about {trips} such trips. Listing the PetscSF's graph, unknown by unknown, is not timed, and
 our set-up for Gauss–Seidel includes all its other lists.
 
-{exchange}"""
+{exchange}
+`bench/bands.c` measures the nanoseconds per unknown to factor a nine-point stencil, and to solve with it, as
+`sgcombi` does for coupled directions. A cell has ours, and then that of LAPACK's banded LU.
+
+{bands}"""
 
 
 def exchange_cells(result: dict[str, float], key: str) -> list[str]:
@@ -43,6 +47,12 @@ def section(build: Path) -> str:
         result = measure(build / "bench" / "exchange", *options, ranks=2)
         exchange += [[title, name, *exchange_cells(result, key)]
                      for key, name in (("sweep", "sweep"), ("gauss_seidel", "Gauss–Seidel")) if key in result]
+    bands = []
+    for short in (3, 7, 15, 31, 63, 127):
+        result = measure(build / "bench" / "bands", "-short", short, "-long", 16384 // (short + 1) - 1)
+        bands.append([f"{short} × {16384 // (short + 1) - 1:,}",
+                      *(f"{result[key]:,.0f} / {result[key + '_lapack']:,.0f}" for key in ("factor", "solve"))])
     header = ["d, J or grid", "ghosts of", "round trip", "set-up", f"set-up and {TRIPS} trips: ratio"]
     return TEXT.format(sine=table(["d, J", "ours", "FFTW's sine transform", "FFTW's Fourier transform alone"], sine),
-                       exchange=table(header, exchange), trips=TRIPS)
+                       exchange=table(header, exchange), bands=table(["grid", "factorisation", "solve"], bands),
+                       trips=TRIPS)

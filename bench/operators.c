@@ -31,8 +31,8 @@ static PetscErrorCode Run(const Case *problem, PetscBool report)
 
   PetscFunctionBeginUser;
   PetscCall(DMSGCreate(PETSC_COMM_WORLD, problem->dim, 3, &dm));
-  if (problem->shape) PetscCall(problem->shape(dm));
   if (report) PetscCall(DMSetFromOptions(dm));
+  if (problem->shape) PetscCall(problem->shape(dm));
   PetscCall(DMCreateMatrix(dm, &A));
   PetscCall(DMCreateMassMatrix(dm, dm, &M));
   PetscCall(MatCreateVecs(A, &u, &b));

@@ -49,6 +49,18 @@ static PetscErrorCode Laplacian(DM dm, Mat A, Vec b)
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode Robin(DM dm, Mat A, Vec b)
+{
+  PetscReal transfer = 100;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-transfer", &transfer, NULL));
+  for (PetscInt side = 0; side < 2 * Dim(dm); side++)
+    PetscCall(MatSGOperatorAddTerm(A, DMSG_TRACE(side / 2, side % 2), DMSG_TRACE(side / 2, side % 2), transfer));
+  PetscCall(DMSGComputeProductLoad(dm, 1, Ramp, NULL, b));
+  PetscFunctionReturn(0);
+}
+
 static PetscErrorCode FromExample(const Problem *problem, DM dm, Mat A, Vec b)
 {
   PetscFunctionBeginUser;
@@ -102,7 +114,7 @@ static PetscErrorCode Lens(PetscInt dim, PetscInt n, const PetscReal x[], PetscS
 
 static PetscErrorCode Inclusion(DM dm, Mat A, Vec b)
 {
-  static PetscReal contrast = 1000;
+  static PetscReal contrast = 30;
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-contrast", &contrast, NULL));
@@ -276,6 +288,7 @@ static PetscErrorCode Assets(DM dm, Mat A, Vec b)
 
 const Case cases[] = {{"neumann", 3, KSPCG, Neumann, Laplacian, 0},
                       {"periodic", 3, KSPCG, Periodic, Laplacian, 0},
+                      {"robin", 3, KSPCG, Neumann, Robin, 0},
                       {"oscillating", 3, KSPCG, NULL, Oscillating, 0},
                       {"curved", 3, KSPCG, NULL, Curved, 0},
                       {"helmholtz", 6, KSPCG, NULL, Helmholtz, 0},

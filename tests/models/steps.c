@@ -1,7 +1,7 @@
 /* With no type given, operators with contrast or convection take few steps, and reach a known solution. */
 #include "cases.h"
 
-typedef enum { OSCILLATING, OSCILLATING_FUNCTION, SPACE_TIME, HESTON, PERIODIC_CELL, SHEARED } Problem;
+typedef enum { OSCILLATING, OSCILLATING_FUNCTION, SPACE_TIME, HESTON, PERIODIC_CELL, SHEARED, ROBIN } Problem;
 
 static PetscErrorCode Oscillating(PetscInt dim, PetscInt n, const PetscReal x[], PetscScalar f[],
                                   PETSC_UNUSED void *ctx)
@@ -15,9 +15,9 @@ static PetscErrorCode Oscillating(PetscInt dim, PetscInt n, const PetscReal x[],
 
 static PetscErrorCode CreateOperator(Problem problem, PetscInt dim, PetscInt level, DMSGBasis basis, Mat *A)
 {
-  const DMSGSideType kind = problem == HESTON          ? DMSG_SIDE_NEUMANN
-                            : problem == PERIODIC_CELL ? DMSG_SIDE_PERIODIC
-                                                       : DMSG_SIDE_DIRICHLET;
+  const DMSGSideType kind = problem == HESTON || problem == ROBIN ? DMSG_SIDE_NEUMANN
+                            : problem == PERIODIC_CELL            ? DMSG_SIDE_PERIODIC
+                                                                  : DMSG_SIDE_DIRICHLET;
   const DMSGSideType lower[] = {kind, kind, kind},
                      upper[] = {problem == SPACE_TIME ? DMSG_SIDE_NEUMANN : kind, kind, kind};
   DM dm;
@@ -28,7 +28,7 @@ static PetscErrorCode CreateOperator(Problem problem, PetscInt dim, PetscInt lev
   PetscCall(DMSGSetBasis(dm, basis));
   PetscCall(DMCreateMatrix(dm, A));
   PetscCall(DMDestroy(&dm));
-  if (problem != SHEARED) PetscCall(MatZeroEntries(*A));
+  if (problem != SHEARED && problem != ROBIN) PetscCall(MatZeroEntries(*A));
   if (problem == OSCILLATING || problem == PERIODIC_CELL)
     PetscCall(AddShaped(*A, DMSG_GRADIENT, DMSG_GRADIENT, (Shape){-1, 1, 0, 0.9}));
   if (problem == OSCILLATING) PetscCall(AddShaped(*A, DMSG_VALUE, DMSG_VALUE, (Shape){-1, 1, -1, 0}));
@@ -39,6 +39,8 @@ static PetscErrorCode CreateOperator(Problem problem, PetscInt dim, PetscInt lev
     PetscCall(MatSGOperatorAddTerm(*A, DMSG_VALUE, 0, 1));
   }
   for (PetscInt p = 0; p < 2 && problem == SHEARED; p++) PetscCall(AddShaped(*A, p, 1 - p, (Shape){1, 0.2, 0.75, 0}));
+  for (PetscInt p = 0; p < dim && problem == ROBIN; p++)
+    PetscCall(MatSGOperatorAddTerm(*A, DMSG_TRACE(p, 1), DMSG_TRACE(p, 1), 1e3));
   if (problem != HESTON) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MatSGOperatorAddTerm(*A, DMSG_VALUE, DMSG_VALUE, 20));
   for (PetscInt p = 0; p < 2; p++) {
@@ -169,9 +171,10 @@ PetscErrorCode CheckDefaultSteps(void)
     Problem problem;
     PetscInt dim, level, most;
     PCType type;
-  } table[] = {{OSCILLATING, 3, 7, 12, NULL},  {OSCILLATING_FUNCTION, 2, 8, 16, NULL}, {SPACE_TIME, 3, 7, 12, NULL},
-               {HESTON, 2, 9, 25, NULL},       {PERIODIC_CELL, 3, 6, 12, NULL},        {SHEARED, 3, 6, 16, PCSG_MODEL},
-               {SHEARED, 3, 6, 12, PCSG_COMBI}};
+  } table[] = {{OSCILLATING, 3, 7, 12, NULL},   {OSCILLATING_FUNCTION, 2, 8, 16, NULL},
+               {SPACE_TIME, 3, 7, 12, NULL},    {HESTON, 2, 9, 25, NULL},
+               {PERIODIC_CELL, 3, 6, 12, NULL}, {SHEARED, 3, 6, 16, PCSG_MODEL},
+               {SHEARED, 3, 6, 12, PCSG_COMBI}, {ROBIN, 3, 6, 16, NULL}};
   PetscInt steps[2];
   PetscScalar mean;
   Mat A;

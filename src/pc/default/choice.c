@@ -30,6 +30,23 @@ static PetscErrorCode GetChoice(PC pc, Choice **choice)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Gauss-Seidel on hats keeps only the diagonal of a Robin term. The factor fits its steps in 3D for coefficients of 1
+   to 100. Beyond the inverse of the mesh width, a side acts as a fixed one. */
+static double RobinSpread(const SGModel *model)
+{
+  const SGSpace space = model->on.space;
+  double most = 0;
+
+  for (PetscInt p = 0; p < space->dim; p++) {
+    const SGAxis axis = space->axis[p];
+    const double robin = fmax(model->form.robin[p][0], model->form.robin[p][1]) * axis->interval.length;
+
+    if (axis->hasSineBasis && robin > 0)
+      most = fmax(most, fmin(robin / model->form.alpha[p], (double)axis->gensys.size[space->set->top[p]]));
+  }
+  return 1 + 0.5 * most;
+}
+
 /* On hats, scaling to the diagonal leaves about the power 0.6 of the contrast. On spectral axes the method has the
    weights of the model, and half of its convection. A space with fewer stages than directions resolves only a part of
    either. These rules were checked on 400 seeded operators in 2 to 7 dimensions. */
@@ -48,6 +65,7 @@ static PetscErrorCode EstimatePrewavelet(const SGModel *model, const SGWaveSet *
     mismatch.tangent /= 2;
     PetscCall(SGFitDestroy(&fit));
   } else if (mismatch.spread > 4) mismatch.spread = 4 * pow(mismatch.spread / 4, 0.6);
+  mismatch.spread *= RobinSpread(model);
   const double condition = sines                ? 1.35
                            : space->orthonormal ? 2
                                                 : 6,
@@ -101,7 +119,7 @@ static PetscErrorCode Choose(PC pc, const Mat_SGOperator *op, Choice *choice, SG
   PetscCall(SGOperatorGetModel(pc->pmat, "PC " PCSG_PREWAVELET, &model));
   for (PetscInt p = 0; p < op->on.space->dim; p++) flat = model.form.alpha[p] == 0 ? PETSC_TRUE : flat;
   if (named || type != PCSG_PREWAVELET_SGS) reason = "its method was given";
-  else if (!op->list.count) reason = "the coefficients are constant";
+  else if (!op->list.count && RobinSpread(&model) == 1) reason = "the coefficients are constant";
   else if (op->shift != 0) reason = "sgmodel cannot follow MatShift()";
   else if (flat && SGModelDropsConstants(&model)) reason = "more than the constants may be in the null space";
   if (reason) PetscCall(PetscStrncpy(choice->reason, reason, sizeof choice->reason));
