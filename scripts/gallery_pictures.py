@@ -66,7 +66,7 @@ def poisson(panels: Panels, commands: Sequence[str], run: Run) -> None:
             study(panels[0], run, f"{dim}D, {axes}",
                   f"{commands[0]} -dm_sg_dim {dim} -dm_sg_axes {axes} -dm_sg_level {level}", f"C{colour}{style}")
     finish_curves(panels[0], xlabel="unknowns", ylabel="largest error", title="Product of sines")
-    peak = solution(run, commands[2], "-dm_sg_slice_size 257")[:, 96:161, 96:161]
+    peak = solution(run, commands[2], "-dm_sg_slice_size 129")[:, 52:77, 52:77]
     panels[1].figure.colorbar(panels[1].pcolormesh(*peak, shading="gouraud"), ax=panels[1])
     panels[1].set(title="The peak, at x₃ = x₄ = ½", xlabel="x₁", ylabel="x₂", aspect="equal")
 
