@@ -20,11 +20,6 @@ typedef struct {
   PetscInt *order;         /* of the cells */
 } Assembly;
 
-static PetscReal Dot(const PetscReal a[3], const PetscReal b[3])
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 static void Cross(const PetscReal a[3], const PetscReal b[3], PetscReal product[3])
 {
   for (int c = 0; c < 3; c++) product[c] = a[(c + 1) % 3] * b[(c + 2) % 3] - a[(c + 2) % 3] * b[(c + 1) % 3];
@@ -40,10 +35,10 @@ static Map MapAt(const Shape *shape, const PetscReal gradient[][3], PetscReal po
     for (int i = 0; i < shape->dim; i++)
       for (int c = 0; c < 3; c++) column[i][c] += gradient[k][i] * (point[k][c] - point[0][c]);
   Cross(column[0], column[1], map.inverse[2]);
-  const PetscReal area = PetscSqrtReal(Dot(map.inverse[2], map.inverse[2]));
+  const PetscReal area = PetscSqrtReal(Dot3(map.inverse[2], map.inverse[2]));
   for (int c = 0; c < 3 && shape->dim == 2 && area > 0; c++) map.sense[c] = column[2][c] = map.inverse[2][c] / area;
-  const PetscReal determinant = Dot(map.inverse[2], column[2]);
-  const PetscReal largest = Dot(column[0], column[0]) * Dot(column[1], column[1]) * Dot(column[2], column[2]);
+  const PetscReal determinant = Dot3(map.inverse[2], column[2]);
+  const PetscReal largest = Dot3(column[0], column[0]) * Dot3(column[1], column[1]) * Dot3(column[2], column[2]);
   if (!(PetscSqr(determinant) > 4 * PETSC_MACHINE_EPSILON * largest)) return map;
 
   if (shape->dim == 3) map.sense[0] = determinant;
@@ -64,7 +59,7 @@ static void AddStiffness(int n, const PetscReal reference[][3], const Map *map, 
       gradient[k][c] = reference[k][0] * map->inverse[0][c] + reference[k][1] * map->inverse[1][c] +
                        reference[k][2] * map->inverse[2][c];
   for (int i = 0; i < n; i++)
-    for (int j = 0; j < n; j++) K[i * n + j] += weight * Dot(gradient[i], gradient[j]);
+    for (int j = 0; j < n; j++) K[i * n + j] += weight * Dot3(gradient[i], gradient[j]);
 }
 
 static PetscErrorCode EvaluateCoefficient(const Assembly *assembly, const Rule *rule, int n, PetscReal point[][3],
@@ -100,7 +95,7 @@ static PetscErrorCode Integrate(const Assembly *assembly, PetscInt cell, Element
     if (q && !affine) map = MapAt(shape, rule->gradient[q], point);
     PetscCheck(map.volume > 0 && !PetscIsInfOrNanReal(map.volume), PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
                "%s: cell %" PetscInt_FMT " is flat; repair the mesh", mesh->name, cell + 1);
-    PetscCheck(affine || Dot(map.sense, first.sense) > 0, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
+    PetscCheck(affine || Dot3(map.sense, first.sense) > 0, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
                "%s: cell %" PetscInt_FMT ", at (%g, %g, %g), folds over itself; refine the mesh%s", mesh->name,
                cell + 1, (double)point[0][0], (double)point[0][1], (double)point[0][2],
                shape->order > 1 ? ", or make it with gmsh -optimize_ho" : "");

@@ -8,11 +8,6 @@ static const PetscReal samePoint = 1e-8;
 /* A surface within this share of its size from a plane is flat. It allows for coordinates of six digits. */
 static const PetscReal flatness = 1e-4;
 
-static PetscReal Dot(const PetscReal a[3], const PetscReal b[3])
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 PetscReal MeshMeasure(const Mesh *mesh, const NodePlace place[], PetscReal low[3])
 {
   PetscReal width = 0;
@@ -43,7 +38,7 @@ static PetscErrorCode CountCoincidentNodes(const Mesh *mesh, const NodePlace pla
   PetscCall(PetscMalloc2(mesh->nodes, &along, mesh->nodes, &node));
   for (PetscInt v = 0; v < mesh->nodes; v++) {
     if (place[v] != NODE_BOUNDARY) continue;
-    along[n] = Dot(slant, mesh->point[v]);
+    along[n] = Dot3(slant, mesh->point[v]);
     node[n++] = v;
   }
   PetscCall(PetscSortRealWithArrayInt(n, along, node));
@@ -53,7 +48,7 @@ static PetscErrorCode CountCoincidentNodes(const Mesh *mesh, const NodePlace pla
       const PetscReal *a = mesh->point[node[i]], *b = mesh->point[node[j]];
       const PetscReal gap[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
 
-      if (Dot(gap, gap) > tolerance * tolerance) continue;
+      if (Dot3(gap, gap) > tolerance * tolerance) continue;
       ++*count;
       *example = a;
       break;
@@ -75,12 +70,12 @@ static PetscReal DistanceFromPlane(const Mesh *mesh, const NodePlace place[])
 
       for (int c = 0; c < 3; c++) x[c] = mesh->point[v][c] - origin[c];
       for (int b = 0; b < a; b++) {
-        const PetscReal part = Dot(x, axis[b]);
+        const PetscReal part = Dot3(x, axis[b]);
 
         for (int c = 0; c < 3; c++) x[c] -= part * axis[b][c];
       }
-      if (place[v] == NODE_UNUSED || Dot(x, x) <= farthest * farthest) continue;
-      farthest = PetscSqrtReal(Dot(x, x));
+      if (place[v] == NODE_UNUSED || Dot3(x, x) <= farthest * farthest) continue;
+      farthest = PetscSqrtReal(Dot3(x, x));
       for (int c = 0; c < 3; c++) axis[a][c] = x[c] / farthest;
     }
   }

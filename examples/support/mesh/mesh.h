@@ -33,3 +33,8 @@ PetscErrorCode MeshWarn(const Mesh *mesh, const NodePlace place[], PetscInt part
 PetscInt FindRoot(PetscInt parent[], PetscInt v);
 
 PetscErrorCode MeshDestroy(Mesh *mesh);
+
+static inline PetscReal Dot3(const PetscReal a[3], const PetscReal b[3])
+{
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
