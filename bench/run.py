@@ -13,7 +13,7 @@ from common import FIGURES, ROOT
 PAGE = ROOT / "docs" / "performance.md"
 # Comparisons with other methods come first, and the library's insides last.
 LEADING = ["axes", "accuracy", "tutorials", "rough", "box_meshes", "parametric", "covariance", "operators", "forms",
-           "iterations", "sides", "speed", "scaling", "partition"]
+           "iterations", "sides", "speed", "scaling", "partition", "python_twins"]
 INTRODUCTION = """# Performance
 
 This page compares the library with other methods, and shows how its costs grow. The [gallery](gallery.md) has the
