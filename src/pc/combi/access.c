@@ -112,7 +112,7 @@ static PetscErrorCode ViewRank(const PC_SGCombi *combi, PetscMPIInt rank, PetscV
 
   PetscFunctionBegin;
   for (PetscInt k = 0; k < combi->count; k++) {
-    shared += combi->placement && combi->placement[combi->block[k]].count > 1;
+    shared += combi->placement && SGIsSharedComponent(combi, k);
     direct += !combi->ksp[k] && !combi->pending;
     if (ksp || !combi->ksp[k]) continue;
     PetscCall(KSPGetType(combi->ksp[k], &ksp));

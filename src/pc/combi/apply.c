@@ -33,7 +33,7 @@ static PetscErrorCode SolveComponents(PC_SGCombi *combi, PetscBool transpose, Pe
   PetscCall(SGCombiProvideDirect(combi, transpose));
   for (int shared = 1; shared >= 0; shared--) {
     for (PetscInt k = 0; k < combi->count && !*failed; k++) {
-      if ((combi->placement[combi->block[k]].count > 1) != shared) continue;
+      if ((int)SGIsSharedComponent(combi, k) != shared) continue;
       PetscCall(SGProgress(combi->gensys->comm, "sgcombi component solves", k, combi->count));
       PetscCall(SolveComponent(combi, k, transpose, home, failed));
     }

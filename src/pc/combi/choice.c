@@ -1,5 +1,5 @@
 /* The candidates start with no directions coupled, and each couples what the one before follows worst, until the model
-   is exact. The times were fitted to profiles of diffusion, Heston and Fokker-Planck problems in 2 to 10 dimensions. */
+   is exact. */
 #include "pc/combi/choice.h"
 #include "levels/combination.h"
 #include "pc/combi/direct/shape.h"
@@ -19,74 +19,11 @@ enum { MOST_COSTED = 400 };
 /* A dense inverse of this many rows takes 72 MB and a few seconds. */
 enum { MOST_DENSE_ROWS = 3000 };
 
-static double CountUnknowns(SGSpace space, SGBasis basis, PetscInt block)
-{
-  const SGLevelSet set = space->set;
-  double size = 1;
-
-  for (PetscInt p = 0, e = set->start[block]; p < space->dim; p++) {
-    const PetscBool refined = (PetscBool)(e < set->start[block + 1] && set->refinement[e].direction == p);
-
-    size *= (double)SGAxisExtent(space->axis[p], basis)->size[refined ? set->refinement[e++].level : 1];
-  }
-  return size;
-}
-
-/* Of the generating system, from evenly spaced blocks if there are many. */
-static double CountGenerators(SGSpace space)
-{
-  const PetscInt blocks = space->set->blocks, gap = 1 + blocks / (4 * MOST_COSTED);
-  double total = 0;
-
-  for (PetscInt b = gap / 2; b < blocks; b += gap) total += (double)gap * CountUnknowns(space, SG_GENSYS, b);
-  return total;
-}
-
-/* A sweep skips poles of one unknown, so this is how many directions an unknown is swept in. */
-static double SweptDirections(SGSpace space)
-{
-  const SGLevelSet set = space->set;
-  double swept = (double)set->start[set->blocks] / (double)set->blocks;
-
-  for (PetscInt p = 0; p < space->dim; p++) swept += space->axis[p]->increments.size[1] > 1;
-  return fmin(swept + 1, (double)space->dim);
-}
-
-double SGKrylovTime(const Mat_SGOperator *op, double steps, double perSweep)
-{
-  const SGSpace space = op->on.space;
-  const double unknowns = (double)space->increments->partition->blockStart[space->set->blocks];
-  const double swept = SweptDirections(space);
-  /* GMRES keeps up to 30 vectors. */
-  double perUnknown = (SGTermListIsSymmetric(&op->list) ? 3 : 3 + 0.5 * fmin(steps, 30)) + (1 + perSweep) * swept;
-  double stencils = 0;
-
-  SGForEachTerm (t, &op->list) {
-    double factors = 0;
-
-    for (PetscInt p = 0; t->term->value && p < space->dim; p++) factors += t->term->value[p] != NULL;
-    perUnknown += (t->term->slope ? 4 : 2) * factors * swept / (double)space->dim;
-    if (t->term->general) stencils += pow(3, swept);
-  }
-  return steps * (2e4 + perUnknown * unknowns + (stencils > 0 ? stencils * CountGenerators(space) : 0));
-}
-
-/* To the generating system and back. */
-static double ConversionTime(SGSpace space)
-{
-  return 2e4 + CountGenerators(space) * (2 + 1.5 * SweptDirections(space)) + 200 * (double)space->set->blocks;
-}
-
-static double SetUpTime(SGSpace space)
-{
-  return 1e6 + 6 * ConversionTime(space) + 1e3 * (double)space->set->blocks;
-}
-
 double SGCombiLeastTime(const Mat_SGOperator *op)
 {
   const double steps = SGEstimateSteps((SGMismatch){1, 0}, combinationCondition);
 
-  return SetUpTime(op->on.space) + SGKrylovTime(op, steps, 0) + steps * ConversionTime(op->on.space);
+  return SGCombiSetUpTime(op->on.space) + SGKrylovTime(op, steps, 0) + steps * SGConversionTime(op->on.space);
 }
 
 static double ComponentSize(SGSpace space, const PetscInt levels[])
@@ -147,9 +84,9 @@ static PetscErrorCode ListComponents(Search *search, SGModelChoice *choice)
   PetscCall(PetscFree(coefficient));
   search->weight = (double)all / (double)search->count;
   for (PetscInt k = 0; k < search->count; k++)
-    unknowns += search->weight * CountUnknowns(space, SG_GENSYS, search->block[k]);
+    unknowns += search->weight * SGCountBlockGenerators(space, search->block[k]);
   PetscCall(SGMemoryPerRank(space->comm, &bytes));
-  const double generators = CountGenerators(space), room = memoryShare * bytes * search->ranks - 32 * generators;
+  const double generators = SGCountGenerators(space), room = memoryShare * bytes * search->ranks - 32 * generators;
   choice->bytesPerUnknown = generators < 0.5 * (double)PETSC_MAX_INT ? room / unknowns : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -187,7 +124,7 @@ static double Evaluate(Search *search, const SGFit *fit, SGModelChoice *choice)
   choice->steps += keptShare * fmax(search->plainSteps - choice->steps, 0);
   SGFitGetPattern(fit, choice->shift, &pattern);
   const double components = ComponentsTime(search, choice, &pattern);
-  choice->time = SetUpTime(space) + SGKrylovTime(search->op, choice->steps, 0) + choice->steps * ConversionTime(space) +
+  choice->time = SGCombiSetUpTime(space) + SGKrylovTime(search->op, choice->steps, 0) + choice->steps * SGConversionTime(space) +
                  components;
   return components * SGEstimateSteps((SGMismatch){1, 0}, combinationCondition) / choice->steps;
 }

@@ -2,6 +2,7 @@
    on one core. All ranks get the same results. */
 #pragma once
 
+#include "pc/combi/times.h"
 #include "pc/model/symbol.h"
 
 typedef enum {
@@ -19,9 +20,6 @@ typedef struct {
   double bytesPerUnknown; /* that a direct solver may take */
 } SGModelChoice;
 
-/* Of so many Krylov steps, with a preconditioner that takes "perSweep" for each unknown and direction that it sweeps.
- */
-PETSC_INTERN double SGKrylovTime(const Mat_SGOperator *op, double steps, double perSweep);
 /* No model gives a shorter solve. */
 PETSC_INTERN double SGCombiLeastTime(const Mat_SGOperator *op);
 
