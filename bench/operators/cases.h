@@ -5,11 +5,11 @@
 
 typedef struct {
   const char *name;
-  PetscInt dim; /* the default */
   KSPType method;
+  PetscInt dim;                   /* the default */
+  PetscInt steps;                 /* Crank-Nicolson steps from the load, or 0 for one solve */
   PetscErrorCode (*shape)(DM dm); /* sets the box and the sides, unless it is the unit cube with Dirichlet sides */
   PetscErrorCode (*build)(DM dm, Mat A, Vec b); /* A comes as the Laplacian */
-  PetscInt steps;                               /* Crank-Nicolson steps from the load, or 0 for one solve */
 } Case;
 
 /* The last has no name. */

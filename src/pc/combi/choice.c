@@ -124,8 +124,8 @@ static double Evaluate(Search *search, const SGFit *fit, SGModelChoice *choice)
   choice->steps += keptShare * fmax(search->plainSteps - choice->steps, 0);
   SGFitGetPattern(fit, choice->shift, &pattern);
   const double components = ComponentsTime(search, choice, &pattern);
-  choice->time = SGCombiSetUpTime(space) + SGKrylovTime(search->op, choice->steps, 0) + choice->steps * SGConversionTime(space) +
-                 components;
+  choice->time = SGCombiSetUpTime(space) + SGKrylovTime(search->op, choice->steps, 0) +
+                 choice->steps * SGConversionTime(space) + components;
   return components * SGEstimateSteps((SGMismatch){1, 0}, combinationCondition) / choice->steps;
 }
 

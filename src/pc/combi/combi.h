@@ -60,8 +60,8 @@ typedef struct {
 /* Places the components of the form. Collective. */
 PETSC_INTERN PetscErrorCode SGCombiCreateComponents(PC pc);
 
-/* Parts of that. The first makes the empty lists, and the second a component's Vec on an array. The third is collective,
-   and fails unless so many KSPs and unknowns fit. */
+/* Parts of that. The first makes the empty lists, and the second a component's Vec on an array. The third is
+   collective, and fails unless so many KSPs and unknowns fit. */
 PETSC_INTERN PetscErrorCode SGCombiAllocate(PC_SGCombi *combi, PetscInt count);
 PETSC_INTERN PetscErrorCode SGCombiCreateVector(const PC_SGCombi *combi, PetscInt k, PetscScalar array[], Vec *vector);
 PETSC_INTERN PetscErrorCode SGCombiCheckMemory(const PC_SGCombi *combi, PetscInt solvers, size_t unknowns);

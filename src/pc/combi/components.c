@@ -28,7 +28,8 @@ PetscErrorCode SGCombiCreateVector(const PC_SGCombi *combi, PetscInt k, PetscSca
 {
   const PetscInt block = combi->block[k], size = SGBlockSize(combi->gensys->partition, block);
 
-  if (SGIsSharedComponent(combi, k)) return VecCreateMPIWithArray(combi->group, 1, LocalSize(combi, block), size, array, vector);
+  if (SGIsSharedComponent(combi, k))
+    return VecCreateMPIWithArray(combi->group, 1, LocalSize(combi, block), size, array, vector);
   return VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, array, vector);
 }
 

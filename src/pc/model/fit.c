@@ -7,9 +7,9 @@ static const double leastWeight = 1e-10;
 
 /* The weights follow the products of the highest order along each direction, and the reactions as one more group. */
 typedef struct {
-  int order;
   double total; /* of their means; 0 if they cannot give a weight */
   double sign;  /* of their coefficients, unless that changes */
+  int order;
   PetscBool mixed;
 } Group;
 

@@ -43,12 +43,12 @@ static void AddDiagonals(const Assembly *assembly, PetscInt k, PetscInt offset, 
   const PetscBool last = (PetscBool)(k + 1 == assembly->sides);
 
   for (PetscInt o = -side->reach; o <= side->reach; o++) {
-    PetscInt *slot = &assembly->slot[assembly->result->width + offset + o * side->stride];
+    const PetscInt place = assembly->result->width + offset + o * side->stride;
 
-    if (last && !target) *slot = 0;
+    if (last && !target) assembly->slot[place] = 0;
     if (target) {
       const double *diagonal = side->diagonal + (size_t)(o + side->reach) * side->nodes;
-      double *out = last ? target + (size_t)*slot * assembly->result->length : side->product;
+      double *out = last ? target + (size_t)assembly->slot[place] * assembly->result->length : side->product;
 
       for (PetscInt i = 0; i < side->nodes; i++, out += side->stride)
         for (PetscInt j = 0; j < side->stride; j++) out[j] = (last ? out[j] : 0) + diagonal[i] * below[j];
@@ -57,13 +57,13 @@ static void AddDiagonals(const Assembly *assembly, PetscInt k, PetscInt offset, 
   }
 }
 
-/* Without a target it only measures the reaches. */
+/* Until there are slots, it only measures the reaches. */
 static PetscErrorCode AddProduct(Assembly *assembly, const SGFactor factor[], double scale, double target[])
 {
   PetscFunctionBegin;
   for (Side *side = assembly->side; side < assembly->side + assembly->sides; side++)
     PetscCall(ReadFactor(factor[side->direction], assembly->transpose, side));
-  if (target) AddDiagonals(assembly, 0, 0, &scale, target);
+  if (assembly->slot) AddDiagonals(assembly, 0, 0, &scale, target);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
