@@ -66,7 +66,12 @@ static int CoarsestRows(PetscInt size)
 
 SG_INLINE int RowsUpTo(Dense d, int level)
 {
-  return level ? d.coarsest + (1 << level) - 2 : 0;
+  return d.coarsest + (1 << level) - 2;
+}
+
+SG_INLINE int RowsBelow(Dense d, int level)
+{
+  return level > 1 ? RowsUpTo(d, level - 1) : 0;
 }
 
 /* The results in the "count" rows of one level, from the rows u and v of the whole pole. */
@@ -75,8 +80,8 @@ SG_INLINE void MultiplyLevel(Dense d, const SGFactorStep *step, int l, int count
 {
   const int begin = d.shape == SG_UP ? RowsUpTo(d, l) : 0, end = RowsUpTo(d, d.shape == SG_DOWN ? l : d.top);
   const int adds = d.shape == SG_UP && step->part == SG_UPPER;
-  const double *value = step->factor->dense[step->part][0][RowsUpTo(d, l - 1)];
-  const double *slope = step->factor->dense[step->part][1][RowsUpTo(d, l - 1)];
+  const double *value = step->factor->dense[step->part][0][RowsBelow(d, l)];
+  const double *slope = step->factor->dense[step->part][1][RowsBelow(d, l)];
 
   if (adds && l == d.top) return;
 #pragma GCC unroll 1
@@ -114,8 +119,8 @@ SG_INLINE void MultiplyDense(Dense d, const SGFactorStep *shared, const SGTile *
 #pragma GCC unroll 4
     for (int l = 1; l <= d.top; l++) {
 #pragma GCC unroll 8
-      for (int i = RowsUpTo(d, l - 1); i < RowsUpTo(d, l); i++) {
-        const int k = l == 1 && i == 2 ? coarsest - 1 : i - RowsUpTo(d, l - 1);
+      for (int i = RowsBelow(d, l); i < RowsUpTo(d, l); i++) {
+        const int k = l == 1 && i == 2 ? coarsest - 1 : i - RowsBelow(d, l);
 
         u[i] = SGRow(rows[l][0], k);
         if (d.kind == SG_VALUE_AND_SLOPE) v[i] = SGRow(rows[l][1], k);

@@ -58,9 +58,10 @@ SG_INLINE void Up(Pole p)
 
   if (top > 1) Descend(p.f, MULTIPLY, top, Level(&p, top), p.nodes, p.nodes, p.spare);
   for (PetscInt k = 0; k < p.tile->size[top]; k++) Put(Level(&p, top), k, (Pair){0});
+  if (top < 2) return;
   for (PetscInt l = top - 1; l > 1; l--)
     Descend(p.f, MULTIPLY | TRANSFER | COLLECT, l, Level(&p, l), p.nodes, p.nodes, p.spare);
-  if (top > 1) CollectCoarsest(&p, p.nodes);
+  CollectCoarsest(&p, p.nodes);
 }
 
 /* Down, or L. */
@@ -100,11 +101,11 @@ SG_INLINE void Upper(Pole p)
 {
   const PetscInt top = p.tile->top;
 
-  if (top == 1) return;
+  if (top < 2) return;
   Descend(p.f, MULTIPLY | SOLVE, top, Level(&p, top), p.nodes, p.nodes, p.spare);
   for (PetscInt l = top - 1;; l--) {
     Substitute(p.f, l, 0, p.spare, p.spare);
-    if (l == 1) break;
+    if (l < 2) break;
     FindCoefficients(p.f, p.tile->size[l], p.spare);
     Descend(p.f, MULTIPLY | TRANSFER | SOLVE | ADD, l, Level(&p, l), p.nodes, p.nodes, p.spare);
   }
