@@ -9,7 +9,7 @@ from common import ROOT, parse, run, table
 CASES = [("poisson", "minimal", "centre", ""), ("heston", "heston", "price", ""),
          ("heston", "heston", "price", "-dm_sg_level 8"), ("vibrations", "vibrations", "energy", ""),
          ("parametric", "parametric", "energy", ""),
-         ("parametric", "parametric", "energy", "-cells 256 -dm_sg_level 4")]
+         ("parametric", "parametric", "energy", "-cells 256")]
 REPEATS = 3
 # Runs the imports of a script, which start PETSc, and then times the rest.
 RUNNER = """
