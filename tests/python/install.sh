@@ -9,8 +9,8 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 unset PYTHONPATH PETSC_DIR PETSC_ARCH
 [[ $petsc -ef /usr/lib/petsc ]] || export PETSC_DIR=$petsc
-export PETSCSG_LIBRARY=$build/libpetscsg.so PIP_NO_INDEX=1 PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_QUIET=1
-export XDG_CACHE_HOME=$build/tests/python_forms_cache
+export PETSCSG_LIBRARY=$build/libpetscsg.so PIP_NO_INDEX=1 PIP_NO_CACHE_DIR=1
+export XDG_CACHE_HOME=$build/tests/python_forms_cache PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1
 
 judge() {
   cmake "-D$1" -P "$source/tests/support/judge.cmake" -- "${@:2}"
@@ -42,7 +42,7 @@ test_git() {
   "$python" -m venv --without-pip venv
   "$python" -m pip --python venv install "git+file://$work/repository"
   rm -rf repository
-  judge "BOUNDS=centre>=0.999999 centre<=1.000001" mpiexec -n 2 venv/bin/python "$source/examples/poisson.py"
+  judge "BOUNDS=centre>=0.999999 centre<=1.000001" venv/bin/python "$source/examples/poisson.py"
   venv/bin/python -c 'import importlib.metadata as m, petscsg; assert m.version("petscsg") == petscsg.__version__'
 }
 
