@@ -76,6 +76,7 @@ def curved(panels: Panels, commands: Sequence[str], run: Run) -> None:
     shear = np.sin(np.pi * y) - 0.5
     boundary_data = (1 - 2 * x) * np.sin(np.pi * shear) * np.sin(np.pi * y)  # which the solver's vector lacks
     fill(panels[0], "u on the curved domain, at z = ½", x + shear, y, interior + boundary_data, xlabel="x", ylabel="y")
+    panels[0].set_xticks([-0.5, 0, 0.5, 1, 1.5])
     for colour, (label, command) in enumerate(zip(("coefficient", "curved"), commands)):
         study(panels[1], run, f"{label}, polynomial", command, f"C{colour}o-")
         study(panels[1], run, f"{label}, hat", f"{command} -dm_sg_axes hat -dm_sg_level 8", f"C{colour}o--")
