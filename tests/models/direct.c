@@ -112,7 +112,7 @@ static PetscErrorCode CheckInverse(Mat A, const SGModelSum *sum, const PetscInt 
   PetscCall(VecRestoreArray(x, &entry));
   PetscCall((transpose ? MatMultTranspose : MatMult)(A, x, b));
   PetscCall(SGDirectCreate(sum, transpose, 1, &direct));
-  PetscCall(SGDirectAdd(direct, 0, top));
+  PetscCall(SGDirectAdd(direct, 0, top, NULL));
   PetscCall(VecGetArray(b, &entry));
   PetscCall(SGDirectSolve(direct, 0, 2, entry + grid->offset));
   for (PetscInt i = 0; i < grid->size; i++) error += PetscSqr(entry[grid->offset + i] / 2 - SeededUniform(seed, i));

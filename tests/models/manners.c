@@ -69,6 +69,87 @@ static PetscErrorCode CheckCombination(KSP used, Mat A, Vec u)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* In space and time with free sides, the constants in space leave a system in time whose diagonal is zero. */
+static PetscErrorCode CheckZeroPivots(void)
+{
+  const DMSGSideType open = DMSG_SIDE_NEUMANN;
+  KSP ksp;
+  Mat A;
+  Vec u;
+  DM dm;
+
+  PetscFunctionBegin;
+  PetscCall(DMSGCreate(PETSC_COMM_WORLD, 2, 6, &dm));
+  PetscCall(DMSGSetSides(dm, (DMSGSideType[]){DMSG_SIDE_DIRICHLET, open}, (DMSGSideType[]){open, open}));
+  PetscCall(DMCreateMatrix(dm, &A));
+  PetscCall(MatSGOperatorSetCoefficients(A, (PetscReal[]){0, 1}, 0));
+  PetscCall(MatSGOperatorAddTerm(A, DMSG_VALUE, 0, 1));
+  PetscCall(MatCreateVecs(A, &u, NULL));
+  PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
+  PetscCall(CheckCombination(ksp, A, u));
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(VecDestroy(&u));
+  PetscCall(MatDestroy(&A));
+  PetscCall(DMDestroy(&dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A reused sgcombi completes its set-up from the matrix as it was. After a refusal, the next solve is refused too. */
+static PetscErrorCode CheckReuse(Mat rough, Vec u)
+{
+  KSP ksp;
+  Mat A;
+  PC pc;
+
+  PetscFunctionBegin;
+  PetscCall(MatDuplicate(rough, MAT_COPY_VALUES, &A));
+  PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
+  PetscCall(KSPSetOperators(ksp, A, A));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetType(pc, PCSG_COMBI));
+  PetscCall(KSPSetUp(ksp));
+  PetscCall(KSPSetReusePreconditioner(ksp, PETSC_TRUE));
+  PetscCall(MatShift(A, 1e-6));
+  PetscCall(SolveAndExpect(ksp, A, PCSG_COMBI, u));
+  PetscCall(KSPSetReusePreconditioner(ksp, PETSC_FALSE));
+  for (int again = 0; again < 2; again++) ExpectError(PCSetUp(pc), "cannot follow MatShift()");
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(MatDestroy(&A));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* This Robin term would make a coarse component singular. */
+static PetscErrorCode CheckNegativeRobin(void)
+{
+  const DMSGSideType fixed = DMSG_SIDE_DIRICHLET;
+  PetscReal error;
+  KSP ksp;
+  Mat A;
+  Vec u;
+  PC pc;
+  DM dm;
+
+  PetscFunctionBegin;
+  PetscCall(DMSGCreate(PETSC_COMM_WORLD, 2, 5, &dm));
+  PetscCall(DMSGSetSides(dm, (DMSGSideType[]){fixed, fixed}, (DMSGSideType[]){DMSG_SIDE_NEUMANN, fixed}));
+  PetscCall(DMCreateMatrix(dm, &A));
+  PetscCall(MatSGOperatorAddTerm(A, DMSG_TRACE(0, 1), DMSG_TRACE(0, 1), -10));
+  PetscCall(MatCreateVecs(A, &u, NULL));
+  PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
+  PetscCall(KSPSetTolerances(ksp, 1e-10, 0, PETSC_DEFAULT, 200));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetType(pc, PCSG_MODEL));
+  PetscCall(SolveAndExpect(ksp, A, PCSG_MODEL, u));
+  PetscCall(VecShift(u, -1));
+  PetscCall(VecNorm(u, NORM_INFINITY, &error));
+  Expect(error < 1e-6, "The error is %g", (double)error);
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(VecDestroy(&u));
+  PetscCall(MatDestroy(&A));
+  PetscCall(DMDestroy(&dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CheckDefaultManners(void)
 {
   PCSGPrewaveletType method;
@@ -98,11 +179,14 @@ PetscErrorCode CheckDefaultManners(void)
   PetscCall(KSPReset(ksp[0]));
   PetscCall(SolveAndExpect(ksp[0], rough, PCSG_MODEL, u));
   PetscCall(CheckCombination(ksp[0], rough, u));
+  PetscCall(CheckReuse(rough, u));
+  PetscCall(CheckZeroPivots());
+  PetscCall(CheckNegativeRobin());
 
   PetscCall(KSPGetPC(ksp[1], &pc));
   PetscCall(PCSGPrewaveletGetType(pc, &method));
   Expect(method == PCSG_PREWAVELET_SGS, "The default's method is %d", (int)method);
-  PetscCall(PCSGPrewaveletSetType(pc, PCSG_PREWAVELET_MASS));
+  PetscCall(PCSGPrewaveletSetType(pc, method));
   PetscCall(SolveAndExpect(ksp[1], rough, PCSG_PREWAVELET, u));
   PetscCall(KSPDestroy(&ksp[1]));
 

@@ -30,7 +30,6 @@ static PetscErrorCode SolveComponent(PC_SGCombi *combi, PetscInt k, PetscBool tr
 static PetscErrorCode SolveComponents(PC_SGCombi *combi, PetscBool transpose, PetscScalar home[], int *failed)
 {
   PetscFunctionBegin;
-  PetscCall(SGCombiProvideDirect(combi, transpose));
   for (int shared = 1; shared >= 0; shared--) {
     for (PetscInt k = 0; k < combi->count && !*failed; k++) {
       if ((int)SGIsSharedComponent(combi, k) != shared) continue;
@@ -111,6 +110,7 @@ PetscErrorCode SGCombiApply(PC pc, PetscBool transpose, Vec b, Vec x)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (combi->pending) PetscCall(SGCombiSetUse(pc, SG_USE_ONCE));
+  if (transpose && combi->sum.pattern.space) SGCallAll(combi->gensys->comm, SGCombiProvideDirect(pc, transpose));
   if (combi->constants[0]) PetscCall(CombineWithoutConstants(combi, transpose, b, x, &failed));
   else if (combi->dm) PetscCall(Combine(combi, transpose, b, x, &failed));
   else PetscCall(SGCombiSolve(combi->ksp[0], transpose, b, x, &failed));

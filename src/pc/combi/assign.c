@@ -75,17 +75,30 @@ PetscErrorCode SGCombiProvideSolvers(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGCombiProvideDirect(PC_SGCombi *combi, PetscBool transpose)
+/* A Krylov method makes up for an inaccurate component, unless that may be singular. */
+static PetscErrorCode AddDirect(PC_SGCombi *combi, PetscInt k, PetscBool transpose, PetscBool *added)
 {
+  const PetscBool careful =
+      (PetscBool)(!combi->onlyModel && (combi->use == SG_USE_ONCE || !combi->snapshot.list.count));
   PetscInt level[SG_MAX_DIM];
+
+  *added = PETSC_TRUE;
+  SGLevelSetGetLevels(combi->gensys->set, combi->block[k], level);
+  return SGDirectAdd(combi->direct[transpose], k, level, careful && !transpose ? added : NULL);
+}
+
+PetscErrorCode SGCombiProvideDirect(PC pc, PetscBool transpose)
+{
+  PC_SGCombi *combi = pc->data;
 
   PetscFunctionBegin;
   if (combi->direct[transpose] || !combi->sum.pattern.space) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SGDirectCreate(&combi->sum, transpose, combi->count, &combi->direct[transpose]));
   for (PetscInt k = 0; k < combi->count; k++) {
-    if (combi->ksp[k]) continue;
-    SGLevelSetGetLevels(combi->gensys->set, combi->block[k], level);
-    PetscCall(SGDirectAdd(combi->direct[transpose], k, level));
+    PetscBool added = PETSC_TRUE;
+
+    if (!combi->ksp[k]) PetscCall(AddDirect(combi, k, transpose, &added));
+    if (!added) PetscCall(SetSolver(pc, k));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -103,15 +116,13 @@ static PetscBool NeedsSolver(const PC_SGCombi *combi, PetscInt k)
 
 PetscErrorCode SGCombiReplaceSolver(PC_SGCombi *combi, PetscInt k)
 {
-  PetscInt level[SG_MAX_DIM];
+  PetscBool added = PETSC_FALSE;
 
   PetscFunctionBegin;
   combi->stalls = PETSC_TRUE;
-  if (NeedsSolver(combi, k)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPDestroy(&combi->ksp[k]));
-  SGLevelSetGetLevels(combi->gensys->set, combi->block[k], level);
-  for (int transpose = 0; transpose < 2; transpose++)
-    if (combi->direct[transpose]) PetscCall(SGDirectAdd(combi->direct[transpose], k, level));
+  if (!NeedsSolver(combi, k)) PetscCall(AddDirect(combi, k, PETSC_FALSE, &added));
+  if (added && combi->direct[1]) PetscCall(AddDirect(combi, k, PETSC_TRUE, &added));
+  if (added) PetscCall(KSPDestroy(&combi->ksp[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,7 +132,7 @@ static PetscErrorCode SetOperators(PC pc, const PetscBool needed[], double bytes
 
   PetscFunctionBegin;
   for (PetscInt k = 0; k < combi->count; k++) PetscCall(needed[k] ? SetSolver(pc, k) : KSPDestroy(&combi->ksp[k]));
-  PetscCall(SGCombiProvideDirect(combi, PETSC_FALSE));
+  PetscCall(SGCombiProvideDirect(pc, PETSC_FALSE));
   PetscCall(SGInversesSetUp(combi->gensys->comm, &combi->inverses, combi->factorSolver, combi->factorTolerance, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

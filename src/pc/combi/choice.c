@@ -7,8 +7,8 @@
 
 /* The condition number with exact components, which gives the 5 to 7 steps of a Poisson problem. */
 static const double combinationCondition = 1.2;
-/* What couples directions also slows the combination of exact components, by this share of the steps that it adds to
-   a plain sum. */
+/* Terms that need coupling slow the combination even if its components are exact: by this share of the steps that they
+   add without coupling, and at most to 2.5 times its steps. */
 static const double keptShare = 0.15;
 /* A near model may take this many times as many steps. */
 static const double nearSteps = 1.5;
@@ -121,8 +121,8 @@ static double Evaluate(Search *search, const SGFit *fit, SGModelChoice *choice)
                       : SGEstimateSteps(SGFitMismatch(search->waves, fit, deficit, PETSC_FALSE), combinationCondition);
   if (choice->goal != SG_MODEL_FASTEST) return choice->time = 0;
   if (!search->plainSteps) search->plainSteps = choice->steps;
-  choice->steps += keptShare * fmax(search->plainSteps - choice->steps, 0);
-  SGFitGetPattern(fit, choice->shift, &pattern);
+  choice->steps += fmin(keptShare * fmax(search->plainSteps - choice->steps, 0), 1.5 * choice->steps);
+  SGFitGetPattern(fit, &pattern);
   const double components = ComponentsTime(search, choice, &pattern);
   choice->time = SGCombiSetUpTime(space) + SGKrylovTime(search->op, choice->steps, 0) +
                  choice->steps * SGConversionTime(space) + components;

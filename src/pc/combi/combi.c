@@ -27,7 +27,7 @@ static PetscBool IsKroneckerSum(const Mat_SGOperator *op)
   return op->on.space->orthogonal;
 }
 
-static PetscErrorCode SetUpOnSpace(PC pc)
+static PetscErrorCode TakeSnapshot(PC pc)
 {
   PC_SGCombi *combi = pc->data;
   Mat_SGOperator *op;
@@ -37,8 +37,21 @@ static PetscErrorCode SetUpOnSpace(PC pc)
   PetscCheck(op->shift == 0, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
              "PC %s cannot follow MatShift(), which is no bilinear form; add a multiple of the mass matrix instead",
              ((PetscObject)pc)->type_name);
-  PetscCall(SGCombiDestroyForm(combi));
+  PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
   if (op->dm != combi->dm && !(combi->mesh && op->on.space->fields)) PetscCall(SGCombiDestroyComponents(combi));
+  combi->snapshot = (Mat_SGOperator){.dm = op->dm, .on = op->on, .constant = op->constant};
+  PetscCall(SGTermListCombine(1, &op->list, 1, &combi->snapshot.list));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUpOnSpace(PC pc)
+{
+  PC_SGCombi *combi = pc->data;
+  const Mat_SGOperator *op = &combi->snapshot;
+
+  PetscFunctionBegin;
+  combi->pending = PETSC_FALSE;
+  PetscCall(SGCombiDestroyForm(combi));
   PetscCall(SGCombiSetForm(pc, op));
   PetscCheck(combi->form.count, PetscObjectComm((PetscObject)pc), PETSC_ERR_ARG_WRONGSTATE,
              "PC sgcombi needs a bilinear form, and the sgoperator's is zero; set its coefficients");
@@ -76,11 +89,32 @@ static PetscErrorCode SetUpOnGrid(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Terms must go before their space. */
+static PetscErrorCode ForgetMatrix(PC_SGCombi *combi)
+{
+  PetscFunctionBegin;
+  combi->reaction = 0;
+  combi->pending = PETSC_FALSE;
+  PetscCall(SGCombiDestroyForm(combi));
+  PetscCall(SGTermListDestroy(&combi->snapshot.list));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode PCReset_SGCombi(PC pc)
 {
   PetscFunctionBegin;
-  PetscCall(SGCombiDestroyForm(pc->data));
+  PetscCall(ForgetMatrix(pc->data));
   PetscCall(SGCombiDestroyComponents(pc->data));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PETSc would otherwise take the PC for current at the next solve. */
+static PetscErrorCode ResetOnError(PC pc, PetscErrorCode code)
+{
+  PetscFunctionBegin;
+  if (code) pc->setupcalled = PETSC_FALSE;
+  if (code) PetscCall(PCReset_SGCombi(pc));
+  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,17 +132,9 @@ static PetscErrorCode PCSetUp_SGCombi(PC pc)
              "use -pc_type sggensys",
              ((PetscObject)pc->pmat)->type_name);
   pc->failedreason = PC_NOERROR;
-  combi->reaction = 0;
-  combi->pending = PETSC_FALSE;
-  if (grid) {
-    PetscCall(SGCombiDestroyForm(combi));
-    PetscCall(SetUpOnGrid(pc));
-  } else {
-    const PetscErrorCode code = SetUpOnSpace(pc);
-
-    if (code) PetscCall(PCReset_SGCombi(pc));
-    PetscCall(code);
-  }
+  PetscCall(ForgetMatrix(combi));
+  if (sparse) PetscCall(ResetOnError(pc, TakeSnapshot(pc)));
+  PetscCall(ResetOnError(pc, sparse ? SetUpOnSpace(pc) : SetUpOnGrid(pc)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -124,7 +150,7 @@ PetscErrorCode SGCombiSetUse(PC pc, SGCombiUse use)
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &asked, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)pc)));
   combi->use = use;
   if (combi->pending || (modelled && asked) || (changed && (modelled || combi->reaction != 0)))
-    PetscCall(PCSetUp_SGCombi(pc));
+    PetscCall(ResetOnError(pc, SetUpOnSpace(pc)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -154,6 +180,9 @@ static PetscErrorCode PCPostSolve_SGCombi(PC pc, KSP ksp, Vec b, Vec x)
   if (!relative || ksp->reason == KSP_CONVERGED_ITS || ksp->converged != KSPConvergedDefault ||
       combi->use != SG_USE_ITERATING || !combi->dm || !combi->on.space->orthogonal || pc->mat->nullsp ||
       pc->mat->transnullsp)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  /* A symmetric model is definite, and one that leaves out the constants may not meet the load. */
+  if (combi->onlyModel && (combi->constants[0] || SGTermListIsSymmetric(&combi->snapshot.list)))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecDuplicate(b, &r));
   PetscCall((ksp->transpose_solve ? MatMultTranspose : MatMult)(pc->mat, x, r));
@@ -235,7 +264,6 @@ PETSC_INTERN PetscErrorCode PCCreate_SGModel(PC pc)
   combi->onlyModel = PETSC_TRUE;
   combi->use = SG_USE_ITERATING;
   pc->ops->presolve = SGSuspendDefaultTolerance;
-  pc->ops->postsolve = SGRestoreDefaultTolerance;
   pc->ops->setfromoptions = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -39,7 +39,8 @@ typedef struct {
   SGPlacement *placement;
   MPI_Comm group; /* the ranks that share a component with this one */
 
-  SGTermList form; /* of the components */
+  Mat_SGOperator snapshot; /* the matrix at the last PCSetUp(), from which a change of use sets up again */
+  SGTermList form;         /* of the components */
   SGModelChoice choice;
   SGModelSum sum;     /* the same form, if components may be solved directly */
   SGDirect direct[2]; /* their solvers, and those of the transpose once it is needed */
@@ -77,13 +78,13 @@ PETSC_INTERN PetscErrorCode SGCombiSetOperators(PC pc);
 /* These make what the components lack of each. None that is shared lacks any, so they are not collective. */
 PETSC_INTERN PetscErrorCode SGCombiProvideSolvers(PC pc);
 PETSC_INTERN PetscErrorCode SGCombiProvideSolution(PC_SGCombi *combi, PetscInt k);
-PETSC_INTERN PetscErrorCode SGCombiProvideDirect(PC_SGCombi *combi, PetscBool transpose);
+PETSC_INTERN PetscErrorCode SGCombiProvideDirect(PC pc, PetscBool transpose);
 
 /* Gives a component whose KSP has failed a direct solver in its place, if it can have one. Not collective. */
 PETSC_INTERN PetscErrorCode SGCombiReplaceSolver(PC_SGCombi *combi, PetscInt k);
 
 /* Sets the form, and the model if there is one, for the use at hand. Collective. */
-PETSC_INTERN PetscErrorCode SGCombiSetForm(PC pc, Mat_SGOperator *op);
+PETSC_INTERN PetscErrorCode SGCombiSetForm(PC pc, const Mat_SGOperator *op);
 PETSC_INTERN PetscErrorCode SGCombiDestroyForm(PC_SGCombi *combi);
 
 /* The model that a PCSG_MODEL would take for the matrices of this PC, which may have any type. Collective. */

@@ -3,12 +3,13 @@
 #include "pc/options.h"
 
 /* What the components get under a Krylov method. */
-static PetscErrorCode FindReaction(PC pc, const Mat_SGOperator *op, PetscReal *reaction)
+static PetscErrorCode FindReaction(PC pc, const Mat_SGOperator *op, PetscBool onlyModel, PetscReal *reaction)
 {
   PetscFunctionBegin;
   PetscCall(SGStabilisingReaction(op, reaction));
   /* With terms, a singular component can get a load that it cannot meet. The share is a small round number. */
-  if (pc->mat != pc->pmat || op->list.count) *reaction += (pc->mat != pc->pmat ? 1 : 0.01) * SGForeignReaction(op);
+  if (pc->mat != pc->pmat || op->list.count || onlyModel)
+    *reaction += (pc->mat != pc->pmat ? 1 : 0.01) * SGForeignReaction(op);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -17,7 +18,7 @@ PetscErrorCode SGCombiChooseFastest(PC pc, const Mat_SGOperator *op, const SGWav
   PetscReal reaction;
 
   PetscFunctionBegin;
-  PetscCall(FindReaction(pc, op, &reaction));
+  PetscCall(FindReaction(pc, op, PETSC_TRUE, &reaction));
   PetscCall(SGCombiChooseModel(op, waves, SG_MODEL_FASTEST, SGReactionForMeans(op, reaction), choice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -109,18 +110,17 @@ static PetscErrorCode AgreeOnSolvers(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGCombiSetForm(PC pc, Mat_SGOperator *op)
+PetscErrorCode SGCombiSetForm(PC pc, const Mat_SGOperator *op)
 {
   PC_SGCombi *combi = pc->data;
 
   PetscFunctionBegin;
-  PetscCall(SGOperatorPrepare(op, PETSC_TRUE));
   if (combi->onlyModel) {
     PetscCall(SetModelForm(pc, op));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(AgreeOnSolvers(pc));
-  PetscCall(FindReaction(pc, op, &combi->reaction));
+  PetscCall(FindReaction(pc, op, PETSC_FALSE, &combi->reaction));
   const PetscReal reaction = SGReactionForMeans(op, combi->use == SG_USE_ITERATING ? combi->reaction : 0);
   PetscCall(SGOperatorGetProducts(op, reaction, &combi->form));
   if (!op->on.space->orthogonal || combi->userSolvers || combi->form.count < 2) PetscFunctionReturn(PETSC_SUCCESS);

@@ -150,3 +150,15 @@ PetscBool SGIsDefaultModel(PC pc)
 {
   return (PetscBool)(pc->ops->setup == SetUp && !strcmp(((PetscObject)pc)->type_name, PCSG_MODEL));
 }
+
+PetscErrorCode SGLeaveDefault(PC pc)
+{
+  Choice *choice;
+
+  PetscFunctionBegin;
+  if (pc->ops->setup != SetUp) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(GetChoice(pc, &choice));
+  pc->ops->setup = choice->setUp;
+  pc->ops->view = choice->view;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

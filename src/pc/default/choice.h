@@ -10,3 +10,6 @@ PETSC_INTERN PetscErrorCode SGSetUpDefault(PC pc);
 
 /* Whether that chose sgmodel. A program may still treat such a PC as the sgprewavelet that it would otherwise be. */
 PETSC_INTERN PetscBool SGIsDefaultModel(PC pc);
+
+/* The PC keeps the type that it has. */
+PETSC_INTERN PetscErrorCode SGLeaveDefault(PC pc);

@@ -82,18 +82,20 @@ static PetscErrorCode Compare(PC pc, const SGModel *model, char why[SG_REASON_SI
 
 PetscErrorCode SGCompareTypes(PC pc, const Mat_SGOperator *op, char why[SG_REASON_SIZE], SGModelChoice *combi)
 {
-  PCSGPrewaveletType type = PCSG_PREWAVELET_SGS;
-  PetscBool named, prewavelet, flat = PETSC_FALSE;
+  PetscBool named, flat = PETSC_FALSE, unbounded = PETSC_FALSE;
   const char *reason = NULL;
   SGModel model;
 
   PetscFunctionBegin;
   PetscCall(SGHasOptionsUnder(pc, "pc_sgprewavelet_", &named));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSG_PREWAVELET, &prewavelet));
-  if (prewavelet) PetscCall(PCSGPrewaveletGetType(pc, &type));
   PetscCall(SGOperatorGetModel(pc->pmat, "PC " PCSG_PREWAVELET, &model));
-  for (PetscInt p = 0; p < op->on.space->dim; p++) flat = model.form.alpha[p] == 0 ? PETSC_TRUE : flat;
-  if (named || type != PCSG_PREWAVELET_SGS) reason = "its method was given";
+  for (PetscInt p = 0; p < op->on.space->dim; p++) {
+    if (model.form.alpha[p] == 0) flat = PETSC_TRUE;
+    if (op->on.space->axis[p]->unbounded) unbounded = PETSC_TRUE;
+  }
+  if (named) reason = "its method was given";
+  else if (unbounded && !SGTermListIsSymmetric(&op->list))
+    reason = "sgmodel can stall on convection along the whole line";
   else if (!op->list.count && RobinSpread(&model) == 1) reason = "the coefficients are constant";
   else if (op->shift != 0) reason = "sgmodel cannot follow MatShift()";
   else if (flat && SGModelDropsConstants(&model)) reason = "more than the constants may be in the null space";

@@ -195,16 +195,10 @@ void SGFitCoupleCulprit(const SGFit *fit, SGFitSettings *settings)
         (PetscBool)(fit->settings.coupled[q] || SGProductIsActive(t, q) || (!leftOut && IsUnlike(fit, t, q)));
 }
 
-void SGFitGetPattern(const SGFit *fit, double shift, SGSumPattern *pattern)
+void SGFitGetPattern(const SGFit *fit, SGSumPattern *pattern)
 {
-  const SGSpace space = fit->products->space;
-
-  *pattern = (SGSumPattern){.space = space, .floats = (PetscBool)(shift == 0)};
-  for (PetscInt p = 0; p < space->dim; p++) {
-    pattern->coupled[p] = fit->settings.coupled[p];
-    if (SGLowestFrequency(space->axis[p]) > 0) pattern->floats = PETSC_FALSE;
-  }
-  if (fit->canFollowReaction) pattern->floats = PETSC_FALSE;
+  *pattern = (SGSumPattern){.space = fit->products->space};
+  memcpy(pattern->coupled, fit->settings.coupled, sizeof pattern->coupled);
   for (const SGPart *part = fit->part; part < fit->part + fit->parts; part++) {
     if (part->keeps >= 0 && part->product->test != part->product->trial) pattern->skew[part->keeps] = PETSC_TRUE;
     pattern->coupledParts += part->keeps == SG_KEEPS_COUPLED;

@@ -31,7 +31,6 @@ typedef struct {
   SGSpace space; /* borrowed */
   PetscBool coupled[SG_MAX_DIM];
   PetscBool skew[SG_MAX_DIM]; /* K_p is not symmetric */
-  PetscBool floats;           /* nothing is known to keep it from being singular */
   PetscInt coupledParts;
 } SGSumPattern;
 
@@ -50,8 +49,7 @@ typedef struct {
 PETSC_INTERN PetscErrorCode SGFitCreate(const SGProducts *products, const SGFitSettings *settings, SGFit *fit);
 PETSC_INTERN PetscErrorCode SGFitDestroy(SGFit *fit);
 
-/* Of the model with this shift added. */
-PETSC_INTERN void SGFitGetPattern(const SGFit *fit, double shift, SGSumPattern *pattern);
+PETSC_INTERN void SGFitGetPattern(const SGFit *fit, SGSumPattern *pattern);
 
 /* Couples the directions that the model needs to follow its culprit. */
 PETSC_INTERN void SGFitCoupleCulprit(const SGFit *fit, SGFitSettings *settings);

@@ -14,12 +14,25 @@ static PetscErrorCode AppendConstant(SGProducts *products, PetscInt operand, dou
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A Robin term of the wrong sign could make a model singular on some grid. */
+static PetscBool IsUnsafe(double sign, const SGScaledTerm *t)
+{
+  const PetscReal *extreme = t->term->range.extreme;
+
+  return (PetscBool)(t->term->test == t->term->trial && SGTraceDirection(t->term->test) >= 0 &&
+                     fmin(sign * t->scale * extreme[0], sign * t->scale * extreme[1]) < 0);
+}
+
 static PetscErrorCode CollectTerms(const Mat_SGOperator *op, PetscBool fitted, SGProducts *products)
 {
   SGHelmholtz constant = op->constant;
 
   PetscFunctionBegin;
   SGForEachTerm (t, &op->list) {
+    if (fitted && IsUnsafe(products->sign, t)) {
+      products->unseen = fmax(products->unseen, 1);
+      continue;
+    }
     if (t->term->general && fitted && SGTraceDirection(SGPlacingOperand(t->term->test, t->term->trial)) < 0)
       PetscCall(SGFitGeneralTerm(products->space, t, &products->terms, &products->unseen));
     else if (t->term->general) SGHelmholtzCombine(t->scale, &t->term->mean, 1, &constant);
@@ -28,9 +41,11 @@ static PetscErrorCode CollectTerms(const Mat_SGOperator *op, PetscBool fitted, S
   PetscCall(AppendConstant(products, DMSG_VALUE, constant.lambda));
   for (PetscInt p = 0; p < products->space->dim; p++) {
     PetscCall(AppendConstant(products, p, constant.alpha[p]));
-    for (int end = 0; end < 2; end++)
-      if (products->space->axis[p]->interval.side[end] == SG_SIDE_NATURAL)
-        PetscCall(AppendConstant(products, DMSG_TRACE(p, end), constant.robin[p][end]));
+    for (int end = 0; end < 2; end++) {
+      if (products->space->axis[p]->interval.side[end] != SG_SIDE_NATURAL) continue;
+      if (fitted && products->sign * constant.robin[p][end] < 0) products->unseen = fmax(products->unseen, 1);
+      else PetscCall(AppendConstant(products, DMSG_TRACE(p, end), constant.robin[p][end]));
+    }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

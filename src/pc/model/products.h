@@ -17,8 +17,7 @@ typedef struct {
 typedef struct {
   SGSpace space; /* borrowed */
   double sign;   /* of the operator */
-  double unseen; /* the spread of the ratios of general diffusion coefficients to the products that stand for them; 0 if
-                    none is fitted */
+  double unseen; /* the spread of general diffusions over their fits; at least 1 unless the list is the operator */
   SGTermList terms;
   PetscInt count;
   SGProduct *product;
@@ -26,7 +25,8 @@ typedef struct {
 
 #define SGForEachProduct(t, list) for (const SGProduct *t = (list)->product; t < (list)->product + (list)->count; t++)
 
-/* On orthogonal axes, and without the matrix's shift. A general coefficient is fitted, or else counts with its mean. */
+/* On orthogonal axes, and without the matrix's shift. If "fitted", general coefficients are fitted and Robin terms of
+   the wrong sign are left out. Otherwise the first count with their means. */
 PETSC_INTERN PetscErrorCode SGProductsCreate(const Mat_SGOperator *op, PetscBool fitted, SGProducts *products);
 PETSC_INTERN PetscErrorCode SGProductsDestroy(SGProducts *products);
 

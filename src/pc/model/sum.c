@@ -78,8 +78,10 @@ PetscErrorCode SGModelSumCreate(const SGFit *fit, double addedShift, SGModelSum 
   const SGSpace space = fit->products->space;
 
   PetscFunctionBegin;
-  *sum = (SGModelSum){.shift = addedShift, .exact = (PetscBool)(!fit->culprit && fit->products->unseen == 0)};
-  SGFitGetPattern(fit, addedShift, &sum->pattern);
+  *sum = (SGModelSum){.shift = addedShift,
+                      .sign = fit->products->sign,
+                      .exact = (PetscBool)(!fit->culprit && fit->products->unseen == 0)};
+  SGFitGetPattern(fit, &sum->pattern);
   for (PetscInt q = 0; q < space->dim; q++) PetscCall(CreateMass(fit, q, &sum->mass[q]));
   for (const SGPart *part = fit->part; part < fit->part + fit->parts; part++) {
     const PetscInt p = part->keeps;

@@ -10,6 +10,7 @@ typedef struct {
   SGFactor stiffness[SG_MAX_DIM]; /* NULL in a coupled direction, and where it is zero */
   SGTermList within;              /* the products that keep the coupled directions, with those masses in the others */
   double shift;                   /* the multiple of the product of all masses */
+  double sign;                    /* of the operator */
   PetscBool exact;                /* it is the operator itself, but for the added shift */
 } SGModelSum;
 

@@ -21,12 +21,14 @@ static void ChooseWave(SGWaveSet *waves, PetscInt k)
   }
 }
 
-/* Terms on a side are not seen. */
-static void AddProduct(const SGProduct *t, double coefficient, const double frequency[], SGSymbol *symbol)
+/* Terms on a side are not seen. Where a negative reaction cancels the diffusion, a few eigenvalues come near zero,
+   which cost a few steps each. Their size would suggest far more, so a reaction counts with the given sign unless that
+   is 0. */
+static void AddProduct(const SGProduct *t, double coefficient, double sign, const double frequency[], SGSymbol *symbol)
 {
   const int order = SGProductOrder(t);
 
-  if (order == 0) symbol->real += coefficient;
+  if (order == 0) symbol->real += sign ? copysign(coefficient, sign) : coefficient;
   else if (order == 2) symbol->real += coefficient * frequency[t->test] * frequency[t->trial];
   else if (order == 1) symbol->imaginary += coefficient * (t->trial >= 0 ? frequency[t->trial] : -frequency[t->test]);
 }
@@ -46,7 +48,7 @@ PetscErrorCode SGWaveSetCreate(const SGProducts *products, SGWaveSet *waves)
       if (!t->index) coefficient = t->scale;
       for (PetscInt p = 0; p < dim && !t->index && t->term->profile; p++)
         coefficient *= SGProfileAt(t->term->profile[p], waves->place[k * dim + p]);
-      AddProduct(t, coefficient, waves->frequency + k * dim, &waves->own[k]);
+      AddProduct(t, coefficient, products->sign, waves->frequency + k * dim, &waves->own[k]);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -66,7 +68,7 @@ static double Weight(const SGFit *fit, const PetscInt place[])
 }
 
 /* Divided by the product of the weights. */
-static SGSymbol ModelSymbol(const SGFit *fit, const PetscInt place[], const double frequency[])
+static SGSymbol ModelSymbol(const SGFit *fit, double sign, const PetscInt place[], const double frequency[])
 {
   SGSymbol symbol = {0};
 
@@ -79,7 +81,7 @@ static SGSymbol ModelSymbol(const SGFit *fit, const PetscInt place[], const doub
       if (SGPartKeeps(fit, part, p))
         coefficient *=
             SGProfileAt(SGProductProfile(part->product, p), place[p]) / SGProfileAt(fit->weight[p], place[p]);
-    AddProduct(part->product, coefficient, frequency, &symbol);
+    AddProduct(part->product, coefficient, sign, frequency, &symbol);
   }
   return symbol;
 }
@@ -92,7 +94,7 @@ double SGFitDeficit(const SGWaveSet *waves, const SGFit *fit)
 
   for (PetscInt p = 0; p < space->dim; p++) lowest[p] = SGLowestFrequency(space->axis[p]) / sqrt(2);
   for (PetscInt k = 0; k < SG_WAVES; k++)
-    deficit = fmax(deficit, -fit->products->sign * ModelSymbol(fit, waves->place + k * space->dim, lowest).real);
+    deficit = fmax(deficit, -fit->products->sign * ModelSymbol(fit, 0, waves->place + k * space->dim, lowest).real);
   return fit->products->sign * deficit;
 }
 
@@ -100,8 +102,7 @@ typedef struct {
   double least, largest, squaredTangents;
 } Ratios;
 
-/* Where a negative reaction cancels the diffusion, a few eigenvalues come near zero. Each costs a step or two, and not
-   what its size suggests. So a ratio has at least this size. */
+/* Bounds the estimate where a coefficient vanishes. */
 static const double leastRatio = 1e-4;
 
 static void Include(SGSymbol own, SGSymbol model, Ratios *ratios)
@@ -127,7 +128,7 @@ SGMismatch SGFitMismatch(const SGWaveSet *waves, const SGFit *fit, double shift,
   Ratios ratios = {.least = INFINITY};
 
   for (PetscInt k = 0; k < SG_WAVES; k++) {
-    const SGSymbol model = ModelSymbol(fit, waves->place + k * dim, waves->frequency + k * dim);
+    const SGSymbol model = ModelSymbol(fit, fit->products->sign, waves->place + k * dim, waves->frequency + k * dim);
     const double weight = Weight(fit, waves->place + k * dim);
 
     Include(waves->own[k], (SGSymbol){weight * (model.real + shift), realPart ? 0 : weight * model.imaginary}, &ratios);
@@ -149,8 +150,8 @@ SGMismatch SGMeanMismatch(const SGWaveSet *waves, const SGHelmholtz *form)
   return Summarise(waves, ratios);
 }
 
-/* Chebyshev's rates of convergence on an interval along the real axis, and on one across it. The length of that was
- * fitted to convection, Fokker-Planck and space-time problems. */
+/* Chebyshev's rates of convergence on an interval along the real axis, and on one across it. The factor from the
+   tangent to the second interval's length was fitted to convection, Fokker-Planck and space-time problems. */
 double SGEstimateSteps(SGMismatch mismatch, double condition)
 {
   const double root = sqrt(condition * mismatch.spread), along = (root - 1) / (root + 1);

@@ -132,12 +132,13 @@ static PetscErrorCode PCApplyTranspose_SGPrewavelet(PC pc, Vec x, Vec y)
 static PetscErrorCode PCSetFromOptions_SGPrewavelet(PC pc, SGOptionItems PetscOptionsObject)
 {
   PetscEnum type = (PetscEnum)((PC_SGPrewavelet *)pc->data)->type;
+  PetscBool given;
 
   PetscFunctionBegin;
   PetscOptionsHeadBegin(PetscOptionsObject, "Prewavelet preconditioner options");
   PetscCall(PetscOptionsEnum("-pc_sgprewavelet_type", "Method", "PCSGPrewaveletSetType", PCSGPrewaveletTypes, type,
-                             &type, NULL));
-  PetscCall(PCSGPrewaveletSetType(pc, (PCSGPrewaveletType)type));
+                             &type, &given));
+  if (given) PetscCall(PCSGPrewaveletSetType(pc, (PCSGPrewaveletType)type));
   PetscOptionsHeadEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -195,6 +196,7 @@ PetscErrorCode PCSGPrewaveletSetType(PC pc, PCSGPrewaveletType type)
              "Type %d is unknown; use a PCSGPrewaveletType", (int)type);
   SGCheckSame(type);
   SGEndChecks();
+  PetscCall(SGLeaveDefault(pc));
   PetscCall(PCSetType(pc, PCSG_PREWAVELET));
   PC_SGPrewavelet *pw = pc->data;
   if (type != pw->type) pc->setupcalled = PETSC_FALSE;

@@ -44,19 +44,25 @@ PetscErrorCode SGDirectCreate(const SGModelSum *sum, PetscBool transpose, PetscI
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode EmptyComponent(SGDirectComponent *c)
+{
+  PetscFunctionBegin;
+  if (c->ownsSystem) PetscCall(SGLineSystemDestroy(&c->system));
+  PetscCall(PetscFree3(c->basis, c->start, c->place));
+  PetscCall(PetscFree(c->front));
+  PetscCall(PetscFree2(c->solve, c->butterfly));
+  PetscCall(PetscFree(c->storage));
+  *c = (SGDirectComponent){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SGDirectDestroy(SGDirect *handle)
 {
   SGDirect direct = *handle;
 
   PetscFunctionBegin;
   if (!direct) PetscFunctionReturn(PETSC_SUCCESS);
-  for (SGDirectComponent *c = direct->component; c < direct->component + direct->count; c++) {
-    if (c->ownsSystem) PetscCall(SGLineSystemDestroy(&c->system));
-    PetscCall(PetscFree3(c->basis, c->start, c->place));
-    PetscCall(PetscFree(c->front));
-    PetscCall(PetscFree2(c->solve, c->butterfly));
-    PetscCall(PetscFree(c->storage));
-  }
+  for (PetscInt k = 0; k < direct->count; k++) PetscCall(EmptyComponent(&direct->component[k]));
   for (Shared *shared = direct->shared; shared < direct->shared + direct->dim * direct->levels; shared++) {
     PetscCall(SGSchurBasisDestroy(&shared->basis));
     PetscCall(SGLineSystemDestroy(&shared->system));
@@ -148,7 +154,16 @@ static PetscErrorCode LayOut(SGDirect direct, const PetscInt levels[], const SGS
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGDirectAdd(SGDirect direct, PetscInt k, const PetscInt levels[])
+/* The line with the least shift decides. */
+static PetscErrorCode IsDefinite(const SGDirectComponent *c, double sign, PetscBool *definite)
+{
+  double least = INFINITY;
+
+  for (PetscInt k = 0; k < c->front[c->fronts - 1].solves; k++) least = fmin(least, sign * c->solve[k].shift[0]);
+  return SGLineSystemIsDefinite(c->system, sign, sign * least, definite);
+}
+
+PetscErrorCode SGDirectAdd(SGDirect direct, PetscInt k, const PetscInt levels[], PetscBool *definite)
 {
   const SGSumPattern *pattern = &direct->sum->pattern;
   SGDirectComponent *c = &direct->component[k];
@@ -160,10 +175,15 @@ PetscErrorCode SGDirectAdd(SGDirect direct, PetscInt k, const PetscInt levels[])
   PetscCall(GetSystem(direct, levels, &shape, c));
   PetscCall(LayOut(direct, levels, &shape, c, &shift));
   PetscCall(SGScheduleLines(shift, c));
+  if (definite) PetscCall(IsDefinite(c, direct->sum->sign, definite));
+  if (definite && !*definite) {
+    PetscCall(EmptyComponent(c));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   const SGDiagonals *A = &c->system->diagonals;
   const size_t perLine = (size_t)A->length * A->block;
   if (shape.byBlocks) PetscCall(SGAllocateAligned(perLine * c->lines, &c->storage, &c->inverses));
-  else PetscCall(SGLineSystemMakeBand(c->system, pattern->floats));
+  else PetscCall(SGLineSystemMakeBand(c->system));
   PetscCall(Reserve(SGDirectScratchSize(c), &direct->scratch));
   PetscCall(Reserve(SGDirectLinesSize(c), &direct->work));
   for (PetscInt line = 0; line < c->lines && c->inverses; line++)

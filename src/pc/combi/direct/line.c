@@ -1,6 +1,11 @@
 /* A diagonal of a Kronecker product is a Kronecker product of diagonals, one of each factor. */
 #include "pc/combi/direct/line.h"
 #include "multilevel/aij.h"
+#include <petscblaslapack.h>
+
+#define SG_PBTRF PETSCBLAS(pbtrf, PBTRF)
+BLAS_EXTERN void SG_PBTRF(const char *, const PetscBLASInt *, const PetscBLASInt *, double *, const PetscBLASInt *,
+                          PetscBLASInt *);
 
 typedef struct {
   PetscInt direction, level, nodes, stride, reach;
@@ -134,7 +139,7 @@ PetscErrorCode SGLineSystemCreate(const SGModelSum *sum, const PetscInt levels[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SGLineSystemMakeBand(SGLineSystem *system, PetscBool floats)
+PetscErrorCode SGLineSystemMakeBand(SGLineSystem *system)
 {
   const SGDiagonals *A = &system->diagonals;
   const size_t span = 2 * (size_t)A->width + 1;
@@ -151,7 +156,41 @@ PetscErrorCode SGLineSystemMakeBand(SGLineSystem *system, PetscBool floats)
       band->M[i * span + A->width + A->offset[k]] = A->M[(size_t)k * A->length + i];
     }
   }
-  band->singular = floats ? SGLastPivotNoise(band) : 16 * PETSC_MACHINE_EPSILON;
+  band->singular = 16 * PETSC_MACHINE_EPSILON;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double Entry(const SGDiagonals *A, double shift, PetscInt k, PetscInt row)
+{
+  return A->K[(size_t)k * A->length + row] + shift * A->M[(size_t)k * A->length + row];
+}
+
+/* The diagonal is lowered by a few rounding errors, so that a singular system fails. Elimination loses as many digits
+   as the skew part outweighs the symmetric one, so it is also lowered by a millionth of that. */
+PetscErrorCode SGLineSystemIsDefinite(const SGLineSystem *system, double sign, double shift, PetscBool *definite)
+{
+  const SGDiagonals *A = &system->diagonals;
+  const PetscBLASInt n = (PetscBLASInt)system->size, width = (PetscBLASInt)A->width, lead = width + 1;
+  PetscBLASInt info;
+  double *lower;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1((size_t)lead * n, &lower));
+  for (PetscInt k = A->count / 2; k < A->count; k++) {
+    const PetscInt o = A->offset[k];
+
+    for (PetscInt i = 0; i < n - o; i++) {
+      const double above = sign * Entry(A, shift, k, i), below = sign * Entry(A, shift, A->count - 1 - k, i + o);
+      const double margin = 1e-13 * fabs(above + below) + 1e-6 * fabs(above - below);
+
+      lower[(size_t)i * lead + o] += (above + below) / 2;
+      lower[(size_t)i * lead] -= margin;
+      lower[(size_t)(i + o) * lead] -= margin;
+    }
+  }
+  SG_PBTRF("L", &n, &width, lower, &lead, &info);
+  *definite = (PetscBool)!info;
+  PetscCall(PetscFree(lower));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

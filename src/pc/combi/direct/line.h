@@ -21,5 +21,8 @@ static inline PetscInt SGLineRow(SGAxis axis, PetscInt nodes, PetscInt node)
 /* Without the sum's shift. Its factors are assembled. Not collective. */
 PETSC_INTERN PetscErrorCode SGLineSystemCreate(const SGModelSum *sum, const PetscInt levels[], const SGShape *shape,
                                                PetscBool transpose, SGLineSystem **system);
-PETSC_INTERN PetscErrorCode SGLineSystemMakeBand(SGLineSystem *system, PetscBool floats);
+PETSC_INTERN PetscErrorCode SGLineSystemMakeBand(SGLineSystem *system);
+/* Whether the symmetric part of sign (K + shift M) is definite, so that elimination needs no pivoting. */
+PETSC_INTERN PetscErrorCode SGLineSystemIsDefinite(const SGLineSystem *system, double sign, double shift,
+                                                   PetscBool *definite);
 PETSC_INTERN PetscErrorCode SGLineSystemDestroy(SGLineSystem **system);

@@ -83,7 +83,7 @@ static double Estimate(const SGSumPattern *pattern, const PetscInt levels[], SGS
   byBlocks.setUp += unknowns * (10 + block * (2 + fmin(block, 100 + block / 2) / 20 + stored / 10));
   byBlocks.solve += unknowns * (2 + 0.7 * block + 0.2 * stored);
   byBlocks.bytes += 8 * block * unknowns;
-  shape->byBlocks = (PetscBool)(!triangular && !pattern->floats && WholeTime(&byBlocks) < WholeTime(&anew));
+  shape->byBlocks = (PetscBool)(!triangular && WholeTime(&byBlocks) < WholeTime(&anew));
   shape->cost = shape->byBlocks ? byBlocks : anew;
   return WholeTime(&shape->cost);
 }

@@ -2,8 +2,6 @@
 #pragma once
 
 #include "simd/tile.h"
-#include <float.h>
-#include <math.h>
 #include <petscmacros.h>
 
 typedef struct {
@@ -17,18 +15,6 @@ typedef struct {
 static inline PetscInt SGFoldedRow(PetscInt size, PetscInt node)
 {
   return 2 * node < size ? 2 * node : 2 * (size - node) - 1;
-}
-
-/* The bound for a last pivot if the system may be singular. That pivot is the sum of the rounding errors of all rows.
- */
-static inline double SGLastPivotNoise(const SGBandSystem *band)
-{
-  const size_t span = 2 * (size_t)band->width + 1;
-  const double last = fabs(band->K[(band->width == 1 ? band->size / 2 : band->size - 1) * span + band->width]);
-  double trace = 0;
-
-  for (PetscInt i = 0; i < band->size; i++) trace += fabs(band->K[i * span + band->width]);
-  return last > 0 ? fmin(128 * DBL_EPSILON * trace / last, 1e-3) : 0;
 }
 
 /* Array 0 holds the shifts and array 1 the poles. Scratch: width + 1 lengths. */

@@ -121,6 +121,17 @@ static void FillBand(const SGBandPair *axis, PetscBool transpose, double scale, 
   }
 }
 
+/* On a singular line, the last pivot is the sum of the rounding errors of all rows. */
+static double LastPivotNoise(const SGBandSystem *band)
+{
+  const size_t span = 2 * (size_t)band->width + 1;
+  const double last = fabs(band->K[(band->width == 1 ? band->size / 2 : band->size - 1) * span + band->width]);
+  double trace = 0;
+
+  for (PetscInt i = 0; i < band->size; i++) trace += fabs(band->K[i * span + band->width]);
+  return last > 0 ? fmin(128 * PETSC_MACHINE_EPSILON * trace / last, 1e-3) : 0;
+}
+
 static PetscErrorCode SetUpBand(SGSumSolver *solver, PetscBool transpose)
 {
   const SGBandPair *axis = &solver->sum.axis[solver->sum.line];
@@ -142,7 +153,7 @@ static PetscErrorCode SetUpBand(SGSumSolver *solver, PetscBool transpose)
     band->K[i] = scale * (solver->basis[solver->sum.line].value[i] + axis->shift);
     band->M[i] = scale;
   }
-  band->singular = SGPairFloats(axis) && !diagonalised ? SGLastPivotNoise(band) : 16 * PETSC_MACHINE_EPSILON;
+  band->singular = SGPairFloats(axis) && !diagonalised ? LastPivotNoise(band) : 16 * PETSC_MACHINE_EPSILON;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
