@@ -24,8 +24,8 @@ typedef struct {
   PetscBool hole;       /* a ball of inactive cells, which are rows of the identity */
   PetscBool pocket;     /* within it, active cells that touch no others */
   double missing;       /* the share of other cells that are inactive, at random */
-  PetscInt well;        /* the last cell is linked to so many in a column along the last axis; needs no DMDA */
   double heavySides;    /* if positive, the rows at two upper sides are this times a normal difference */
+  PetscInt well;        /* the last cell is linked to so many in a column along the last axis; needs no DMDA */
   Ground ground;
 } Medium;
 

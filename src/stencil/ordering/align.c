@@ -14,8 +14,8 @@ PetscErrorCode SGOrderingAlign(const SGLocalRows *local, SGOrdering *ordering)
   PetscFunctionBegin;
   if (local->parts == 1) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt row = 0; row < local->rows; row++)
-    for (int p = 0; p <= last && key[row] >= 0; p++) trend[p] += (double)(2 * SGKeyPlace(key[row], p) + 1 - size[p]);
-  for (int p = 0; p <= last; p++) trend[p] *= middle / (double)size[p];
+    for (int p = 0; p < 3 && key[row] >= 0; p++) trend[p] += (double)(2 * SGKeyPlace(key[row], p) + 1 - size[p]);
+  for (int p = 0; p < 3; p++) trend[p] *= middle / (double)size[p];
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, trend, 3, MPI_DOUBLE, MPI_SUM, local->comm));
   for (int p = 0; p < last; p++)
     if (fabs(trend[p]) > fabs(trend[best])) best = p;
