@@ -351,6 +351,7 @@ PetscErrorCode RunTests(void)
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-first", &first, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-seeds", &seeds, NULL));
   for (PetscInt seed = first; seed < first + seeds; seed++) PetscCall(TestRandomMedium(seed));
+  PetscCall(TestRandomMedium(304)); /* periodic along its strong axis */
   for (PetscInt seed = first; seed < first + seeds / 2; seed++) PetscCall(TestGaps(seed));
   PetscCall(TestScaling((Medium){2, {150, 170, 1}, .ball = 4, .waves = 1, .periodic = {PETSC_FALSE, PETSC_TRUE}}));
   PetscCall(TestScaling(

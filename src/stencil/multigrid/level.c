@@ -66,15 +66,18 @@ PetscErrorCode SGStencilLevelSetPrecision(SGStencilLevel *finest, PetscBool doub
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Returns a bit for each axis that is strong enough to be halved. */
+/* Returns a bit for each axis that is strong enough to be halved. A periodic axis keeps two nodes: where it was the
+   strong one, a grid with a single node along it made the smoother diverge. */
 static unsigned StrongAxes(const SGStencilLevel *l)
 {
-  const double *strength = l->survey.strength;
-  const double least = fmin(strongEnough * l->survey.nodes, fmax(strength[0], fmax(strength[1], strength[2])));
+  double strength[3];
   unsigned axes = 0;
 
   for (int p = 0; p < 3; p++)
-    if (l->slab.size[p] > 1 && !(strength[p] < least)) axes |= 1U << p;
+    strength[p] = l->slab.size[p] > (l->slab.periodic[p] ? 2 : 1) ? l->survey.strength[p] : -1;
+  const double least = fmin(strongEnough * l->survey.nodes, fmax(strength[0], fmax(strength[1], strength[2])));
+  for (int p = 0; p < 3; p++)
+    if (!(strength[p] < least)) axes |= 1U << p;
   return axes;
 }
 
