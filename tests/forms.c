@@ -157,6 +157,25 @@ static PetscErrorCode CheckLongPoles(PetscInt dim, DMSGSideType lower, DMSGSideT
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A mixed derivative beside a single plain direction, which a long pole elsewhere leaves out of the division. */
+static PetscErrorCode CheckOnePlainDirection(void)
+{
+  const PetscInt levels[][3] = {{1, 1, 1}, {1, 2, 1}, {1, 1, 2}, {1, 1, 3}, {2, 1, 1}, {2, 2, 1},
+                                {2, 1, 2}, {3, 1, 1}, {4, 1, 1}, {5, 1, 1}, {6, 1, 1}, {7, 1, 1}};
+  Case c = {.terms = 1, .form = MATSG_FORM_GALERKIN};
+
+  PetscFunctionBegin;
+  PetscCall(DMSGCreate(PETSC_COMM_WORLD, 3, 1, &c.dm));
+  PetscCall(DMSGSetLevelList(c.dm, sizeof levels / sizeof *levels, (const PetscInt *)levels));
+  PetscCall(DMSetUp(c.dm));
+  PetscCall(OpenCase(&c, 0));
+  c.term[0] = (TestTerm){&c.dense, 0, 0, 1, 1, PETSC_FALSE, .positive = 3, .constant = 4};
+  PetscCall(CreateMatrix(&c, PETSC_FALSE));
+  PetscCall(CheckProduct(&c, PETSC_FALSE));
+  PetscCall(CloseCase(&c));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode RunTests(void)
 {
   PetscFunctionBegin;
@@ -173,5 +192,6 @@ PetscErrorCode RunTests(void)
   PetscCall(CheckLongPoles(2, DMSG_SIDE_PERIODIC, DMSG_SIDE_PERIODIC));
   PetscCall(CheckLongPoles(2, DMSG_SIDE_DIRICHLET, DMSG_SIDE_NEUMANN));
   PetscCall(CheckLongPoles(3, DMSG_SIDE_DIRICHLET, DMSG_SIDE_DIRICHLET));
+  PetscCall(CheckOnePlainDirection());
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,11 +1,14 @@
 /* The prewavelet mass matrix keeps each level to itself, so it can be taken out of a product, exactly and on any set.
-   What is left has factors only in the directions where it differs from the mass matrix. A product that has them in
-   all directions gains nothing by that, and is not divided.
+   What is left has factors only in the directions where it differs from the mass matrix. On long poles that costs a
+   solve in every sweep, so a product that is the mass matrix in one direction only may instead sweep that one last.
 
    A factor LU, triangular by levels, needs no branch of the up and down recursion: all the U act first and pass data
    only to coarser levels, and all the L act last. So k definite factors take 2k - 1 sweeps and not 2^k. */
 #include "form/product.h"
 #include "simd/stream.h"
+
+/* From this level on, one sweep with the mass matrix is cheaper than the solves. Timed in 3D on levels 6, 7 and 10. */
+enum { LONG_POLE_LEVEL = 7 };
 
 struct SGKeptFactors {
   SGFactor value, slope; /* scaled copies */
@@ -55,9 +58,12 @@ static PetscErrorCode MakeFactor(const SGProductSetting *setting, PetscInt p, do
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* If "plain" is set, the value is the mass matrix. */
-static PetscErrorCode AppendFactor(SGProductSetting *setting, PetscInt p, SGFactor value, PetscBool plain,
-                                   SGFactor slope, PetscBool factorised, SGProduct product)
+/* Where a factor acts: in the recursion, around it as LU, or after it. The value of a slope alone is the mass matrix,
+   which has been divided out. */
+typedef enum { INSIDE, SLOPE_ALONE, AROUND, AFTER } Role;
+
+static PetscErrorCode AppendFactor(SGProductSetting *setting, PetscInt p, SGFactor value, SGFactor slope, Role role,
+                                   SGProduct product)
 {
   const SGSpace space = setting->space;
   const SGAxis axis = space->axis[p];
@@ -65,10 +71,11 @@ static PetscErrorCode AppendFactor(SGProductSetting *setting, PetscInt p, SGFact
   const PetscBool normalise = CanNormalise(value);
   const double divisor = normalise ? v : 1, shift = normalise ? s : 0;
   struct SGKeptFactors *kernels = &product->kernels[product->kept++];
-  SGUpDown factor = {.direction = p, .divided = product->divided, .factorised = factorised, .single = 1};
+  SGUpDown factor = {
+      .direction = p, .divided = product->divided, .factorised = (PetscBool)(role == AROUND), .single = 1};
 
   PetscFunctionBegin;
-  if (!plain) PetscCall(MakeFactor(setting, p, 1 / divisor, value, 0, NULL, &kernels->value));
+  if (role != SLOPE_ALONE) PetscCall(MakeFactor(setting, p, 1 / divisor, value, 0, NULL, &kernels->value));
   if (slope) PetscCall(MakeFactor(setting, p, 1 / divisor, slope, -shift / divisor / divisor, value, &kernels->slope));
   product->scale[1] = product->scale[1] * divisor + product->scale[0] * shift;
   product->scale[0] *= divisor;
@@ -76,17 +83,17 @@ static PetscErrorCode AppendFactor(SGProductSetting *setting, PetscInt p, SGFact
     factor.single = v;
     factor.slope = s;
   }
-  if (!factorised && !setting->hasSingles[p]) {
+  if (role < AROUND && !setting->hasSingles[p]) {
     PetscCall(SGFindSingles(space->increments, p, &setting->singles[p]));
     setting->hasSingles[p] = PETSC_TRUE;
   }
   factor.singles = &setting->singles[p];
   PetscCall(SGFactorCreateSweeps(kernels->value, kernels->slope, &factor, &kernels->storage));
-  if (!factorised) product->factor[product->count++] = factor;
+  if (role < AROUND) product->factor[product->count++] = factor;
   else {
     if (!product->upper) PetscCall(PetscCalloc2(space->dim, &product->upper, space->dim, &product->lower));
-    product->upper[p] = factor.up;
-    product->lower[p] = factor.down;
+    if (role == AROUND) product->upper[p] = factor.up;
+    product->lower[p] = role == AROUND ? factor.down : factor.both;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -95,37 +102,38 @@ PetscErrorCode SGProductCreate(SGProductSetting *setting, SGOrder order, PetscSc
                                const SGFactor slope[], SGProduct *out)
 {
   const SGSpace space = setting->space;
-  PetscInt values = 0, triangulable = 0, loneSlopes = 0, masses = 0;
+  PetscInt values = 0, triangulable = 0, loneSlopes = 0, masses = 0, top = 0;
   SGProduct product;
 
   PetscFunctionBegin;
   for (PetscInt p = 0; p < space->dim; p++) {
     values += value[p] != NULL;
+    if (value[p]) top = PetscMax(top, space->set->top[p]);
     triangulable += value[p] && SGIsTriangulable(value[p]);
     loneSlopes += !value[p] && slope && slope[p];
     masses += !value[p] && !space->axis[p]->kind->createDense;
   }
   PetscCall(PetscNew(&product));
   *out = product;
-  *product = (struct _n_SGProduct){.divided = (PetscBool)(masses > 0),
+  *product = (struct _n_SGProduct){.divided = (PetscBool)(masses > (!slope && top >= LONG_POLE_LEVEL)),
                                    .layout = space->increments,
                                    .order = loneSlopes ? SG_FALLING : order,
                                    .arrays = slope ? 2 : 1,
                                    .scale = {(order == SG_RISING ? scale / 2 : scale)}};
   if (!product->divided) product->scale[0] *= SGSpaceUnitMass(space);
-  PetscCall(PetscCalloc2(values + loneSlopes, &product->factor, values + loneSlopes, &product->kernels));
+  PetscCall(PetscCalloc2(values + loneSlopes, &product->factor, values + loneSlopes + 1, &product->kernels));
   /* What lies between U and L is applied whole. If nothing has to, the first factor does, which saves it a sweep. */
   PetscInt whole = order != SG_ALL_COUPLINGS ? triangulable : !loneSlopes && triangulable == values;
   for (PetscInt p = 0; p < space->dim; p++) {
+    const SGFactor own = slope ? slope[p] : NULL;
     SGFactor mass;
 
     if (value[p]) {
-      const PetscBool factorised = (PetscBool)(SGIsTriangulable(value[p]) && whole-- <= 0);
-
-      PetscCall(AppendFactor(setting, p, value[p], PETSC_FALSE, slope ? slope[p] : NULL, factorised, product));
-    } else if (slope && slope[p]) {
+      PetscCall(AppendFactor(setting, p, value[p], own, SGIsTriangulable(value[p]) && whole-- <= 0 ? AROUND : INSIDE,
+                             product));
+    } else if (own || (!product->divided && !space->axis[p]->kind->createDense)) {
       PetscCall(SGFactorCreateMass(space->axis[p], space->set->top[p], &mass));
-      PetscCall(AppendFactor(setting, p, mass, PETSC_TRUE, slope[p], PETSC_FALSE, product));
+      PetscCall(AppendFactor(setting, p, mass, own, own ? SLOPE_ALONE : AFTER, product));
       PetscCall(SGFactorDestroy(&mass));
     }
   }

@@ -20,7 +20,7 @@ struct _n_SGProduct {
   SGOrder order;
   PetscInt arrays;
   PetscScalar scale[SG_MAX_ARRAYS]; /* each array starts as this multiple of the input */
-  SGSweep *upper, *lower;           /* by direction, of the factors LU; NULL if there are none */
+  SGSweep *upper, *lower;           /* by direction, of the factors LU and of a mass matrix; NULL if there are none */
   PetscInt count;                   /* of the other factors */
   SGUpDown *factor;
   PetscInt kept; /* what the sweeps of all factors read */
