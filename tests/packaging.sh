@@ -125,10 +125,15 @@ test_fetched() {
     -DPETSC_ARCH= -DPETSCSG_WERROR=ON -DPETSCSG_PRECOMPILE=ON -DPETSCSG_LANES=4
 }
 
-# One width of kernels, and one object of the other.
+# One width of kernels, and one object of the other. Most of the time would go on parsing PETSc's headers.
 test_makefile() {
-  make -s -j 2 -C "$source" -f makefile.petsc PETSC_DIR="$petsc" PETSC_ARCH= BUILD="$work/made" PREFIX="$work/prefix" \
-    OPTIMISE='-O0 -g0' LANES=8 "$work"/made/{examples/poisson,src/simd/stream.simd.AVX2.o} install
+  local make=(make -s -j 2 -C "$source" -f makefile.petsc PETSC_DIR="$petsc" PETSC_ARCH= BUILD="$work/made"
+    OPTIMISE='-O0 -g0' LANES=8)
+
+  echo '#include <petscksp.h>' >parsed.h
+  "${make[@]}" --eval '%.h.gch: %.h; $(call compile_object,-x c-header)' "$work/parsed.h.gch"
+  "${make[@]}" CFLAGS="-include $work/parsed.h" PREFIX="$work/prefix" \
+    "$work"/made/{examples/poisson,src/simd/stream.simd.AVX2.o} install
   run_poisson made/examples
   [[ -f prefix/lib/libpetscsg.so && -f prefix/include/petscsg.h ]]
 }

@@ -16,9 +16,9 @@ typedef struct {
   PetscInt arrays;
   PetscInt readOnly; /* this many leading arrays are not written */
   PetscInt scratch;  /* in lengths of the pole */
-  double flops;      /* per unknown visited */
   /* On a pole that goes on with zeros, the kernel gives the same results on the levels that the pole has. */
   PetscBool nested;
+  double flops; /* per unknown visited */
   /* Optional: the same on poles as they lie in memory. Level l must have 2^(l-1) unknowns if level 1 has one. */
   SGSlabKernel *slabs;
   /* The ends of a recursion over all directions: in the first, "kernel" does not read the last array, and after the

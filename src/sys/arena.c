@@ -12,6 +12,13 @@ typedef struct SGStretch {
   PetscBool taken;
 } Stretch;
 
+PetscBool SGArenaHasRoom(const SGArena *arena, size_t bytes)
+{
+  for (const Stretch *s = arena->first; s; s = s->next)
+    if (!s->taken && s->bytes >= bytes) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
 PetscErrorCode SGArenaTake(SGArena *arena, size_t bytes, void **array)
 {
   Stretch **place = &arena->first, *rest;

@@ -14,5 +14,8 @@ typedef struct {
 /* Uninitialised, and aligned to a cache line. */
 PETSC_INTERN PetscErrorCode SGArenaTake(SGArena *arena, size_t bytes, void **array);
 
+/* Whether an array would need no new allocation. */
+PETSC_INTERN PetscBool SGArenaHasRoom(const SGArena *arena, size_t bytes);
+
 /* Frees an allocation once all its arrays are back. The array may be NULL, and the arena too in that case. */
 PETSC_INTERN PetscErrorCode SGArenaGiveBack(SGArena *arena, void *array);

@@ -1,4 +1,5 @@
 #include "sys/storage.h"
+#include "sys/arena.h"
 #include <petsc/private/vecimpl.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -35,57 +36,37 @@ PetscErrorCode SGAllocateAligned(size_t count, void **allocation, PetscScalar **
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An allocation that arrays take from in turn, and that goes with the last of them. This fills its first cache line. */
-typedef struct {
-  void *allocation;
-  size_t used, capacity, arrays;
-} Arena;
-
-/* The cache line before an array. */
-typedef struct {
-  Arena *arena;
-  size_t bytes; /* with this line */
-} Header;
-
 /* On a virtual machine the fault of a huge page was measured to cost as much as those of 16 small ones, 64 kB. So an
    array of twice that is worth a new one, and one of a few small pages is worth a place on it. */
 enum { OPENS_PAGE = 128 << 10, JOINS_PAGE = 16 << 10, SHARED_PAGE = HUGE_PAGE - OFFSETS * STAGGER };
 
-static Arena *openPage; /* the shared one with the most room, or NULL */
+static SGArena sharedPages = {.reserve = SHARED_PAGE};
 
-static PetscErrorCode FindArena(size_t bytes, Arena **arena)
+static PetscBool SharesPage(PETSC_UNUSED size_t bytes)
 {
 #if defined(__SANITIZE_ADDRESS__)
-  const PetscBool shares = PETSC_FALSE; /* so that the sanitizer sees each array's end */
+  return PETSC_FALSE; /* so that the sanitizer sees each array's end */
 #else
-  const PetscBool shares = bytes >= JOINS_PAGE && bytes < SHARED_PAGE ? PETSC_TRUE : PETSC_FALSE;
+  return (PetscBool)(bytes >= JOINS_PAGE && bytes < SHARED_PAGE &&
+                     (bytes >= OPENS_PAGE || SGArenaHasRoom(&sharedPages, bytes)));
 #endif
-  const size_t room = openPage ? openPage->capacity - openPage->used : 0;
-  const size_t capacity = shares && bytes >= OPENS_PAGE ? SHARED_PAGE : CACHE_LINE + bytes;
-  PetscScalar *start;
-  void *allocation;
-
-  PetscFunctionBegin;
-  *arena = openPage;
-  if (shares && bytes <= room) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SGAllocateAligned(capacity / sizeof *start, &allocation, &start));
-  *arena = (Arena *)start;
-  **arena = (Arena){allocation, CACHE_LINE, capacity, 0};
-  if (capacity - CACHE_LINE - bytes > room) openPage = *arena;
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The cache line before an array holds its own allocation, or NULL if it has none. */
 PetscErrorCode SGAllocate(size_t bytes, PetscBool clear, void *arrayAddress)
 {
   const size_t taken = CACHE_LINE + (bytes + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
-  Arena *arena;
+  void *allocation = NULL, *start;
+  PetscScalar *own;
 
   PetscFunctionBegin;
-  PetscCall(FindArena(taken, &arena));
-  char *array = (char *)arena + arena->used + CACHE_LINE;
-  *(Header *)(array - CACHE_LINE) = (Header){arena, taken};
-  arena->used += taken;
-  arena->arrays++;
+  if (SharesPage(taken)) PetscCall(SGArenaTake(&sharedPages, taken, &start));
+  else {
+    PetscCall(SGAllocateAligned(taken / sizeof *own, &allocation, &own));
+    start = own;
+  }
+  *(void **)start = allocation;
+  char *array = (char *)start + CACHE_LINE;
   if (clear) memset(array, 0, bytes);
   memcpy(arrayAddress, (void *)&array, sizeof array);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -99,13 +80,8 @@ PetscErrorCode SGRelease(void *arrayAddress)
   memcpy((void *)&array, arrayAddress, sizeof array);
   if (!array) PetscFunctionReturn(PETSC_SUCCESS);
   memcpy(arrayAddress, (void *)&(char *){NULL}, sizeof array);
-  const Header header = *(Header *)(array - CACHE_LINE);
-  Arena *arena = header.arena;
-  if (array - CACHE_LINE + header.bytes == (char *)arena + arena->used) arena->used -= header.bytes;
-  if (--arena->arrays) PetscFunctionReturn(PETSC_SUCCESS);
-  if (arena == openPage) openPage = NULL;
-  void *allocation = arena->allocation;
-  PetscCall(PetscFree(allocation));
+  void *allocation = *(void **)(array - CACHE_LINE);
+  PetscCall(allocation ? PetscFree(allocation) : SGArenaGiveBack(&sharedPages, array - CACHE_LINE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
