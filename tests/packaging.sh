@@ -131,7 +131,8 @@ test_makefile() {
     OPTIMISE='-O0 -g0' LANES=8)
 
   echo '#include <petscksp.h>' >parsed.h
-  "${make[@]}" --eval '%.h.gch: %.h; $(call compile_object,-x c-header)' "$work/parsed.h.gch"
+  "${make[@]}" --eval '%.h.gch: %.h; $(call compile_object,-x c-header)' "$work/parsed.h.gch" \
+    "$work/made/src/autoload.o" # which asks for GNU's extensions before any header
   "${make[@]}" CFLAGS="-include $work/parsed.h" PREFIX="$work/prefix" \
     "$work"/made/{examples/poisson,src/simd/stream.simd.AVX2.o} install
   run_poisson made/examples
