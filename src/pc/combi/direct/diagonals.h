@@ -17,6 +17,12 @@ static inline PetscInt SGBlockRows(PetscInt width)
   return width > SG_MAX_LANES ? (width + SG_MAX_LANES - 1) / SG_MAX_LANES * SG_MAX_LANES : SG_MAX_LANES;
 }
 
+/* Of K + shift M, on diagonal k. */
+SG_INLINE double SGShiftedEntry(const SGDiagonals *A, double shift, PetscInt k, PetscInt row)
+{
+  return A->K[(size_t)k * A->length + row] + shift * A->M[(size_t)k * A->length + row];
+}
+
 /* y -= M x. */
 PETSC_INTERN void SGSubtractMassProduct(const SGDiagonals *A, const double x[], double y[]);
 

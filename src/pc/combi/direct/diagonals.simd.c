@@ -118,11 +118,6 @@ static void InvertLarge(PetscInt m, double S[], double scratch[])
   if (info) S[0] = NAN;
 }
 
-SG_INLINE double Entry(const SGDiagonals *A, double shift, PetscInt k, PetscInt row)
-{
-  return A->K[(size_t)k * A->length + row] + shift * A->M[(size_t)k * A->length + row];
-}
-
 SG_INLINE void Factor(const SGDiagonals *given, PetscInt m, double shift, double S[], double scratch[])
 {
   SGDiagonals A = *given;
@@ -133,11 +128,12 @@ SG_INLINE void Factor(const SGDiagonals *given, PetscInt m, double shift, double
     memset(S, 0, sizeof *S * (size_t)m * m);
     for (PetscInt k = 0; k < A.count; k++)
       for (PetscInt i = PetscMax(-A.offset[k], 0); i < PetscMin(m, m - A.offset[k]); i++)
-        S[(size_t)(i + A.offset[k]) * m + i] = Entry(&A, shift, k, row + i);
+        S[(size_t)(i + A.offset[k]) * m + i] = SGShiftedEntry(&A, shift, k, row + i);
     for (PetscInt j = 0; j < A.width && row; j++) {
       Copy(2 * m, NULL, product);
       for (PetscInt k = A.count - 1; A.offset[k] > j; k--) {
-        const double entry = Entry(&A, shift, k, row + j - A.offset[k]), *column = S + (ptrdiff_t)(j - A.offset[k]) * m;
+        const double entry = SGShiftedEntry(&A, shift, k, row + j - A.offset[k]),
+                     *column = S + (ptrdiff_t)(j - A.offset[k]) * m;
 
         for (PetscInt i = 0; i < m; i += SG_LANES) SGLanesAt(product + i) += entry * SGLanesAt(column + i);
       }

@@ -160,11 +160,6 @@ PetscErrorCode SGLineSystemMakeBand(SGLineSystem *system)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static double Entry(const SGDiagonals *A, double shift, PetscInt k, PetscInt row)
-{
-  return A->K[(size_t)k * A->length + row] + shift * A->M[(size_t)k * A->length + row];
-}
-
 /* The diagonal is lowered by a few rounding errors, so that a singular system fails. Elimination loses as many digits
    as the skew part outweighs the symmetric one, so it is also lowered by a millionth of that. */
 PetscErrorCode SGLineSystemIsDefinite(const SGLineSystem *system, double sign, double shift, PetscBool *definite)
@@ -180,7 +175,8 @@ PetscErrorCode SGLineSystemIsDefinite(const SGLineSystem *system, double sign, d
     const PetscInt o = A->offset[k];
 
     for (PetscInt i = 0; i < n - o; i++) {
-      const double above = sign * Entry(A, shift, k, i), below = sign * Entry(A, shift, A->count - 1 - k, i + o);
+      const double above = sign * SGShiftedEntry(A, shift, k, i),
+                   below = sign * SGShiftedEntry(A, shift, A->count - 1 - k, i + o);
       const double margin = 1e-13 * fabs(above + below) + 1e-6 * fabs(above - below);
 
       lower[(size_t)i * lead + o] += (above + below) / 2;
